@@ -1,0 +1,68 @@
+/** @file
+ *  Making and measuring fields.
+ */
+#ifndef ADVFE_FIELD_H
+#define ADVFE_FIELD_H
+
+#include <advfe/operators.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A function of position, evaluated at a batch of points.
+ *  @param point_count  The number of points.
+ *  @param points       point_count × dimension coordinates.
+ *  @param[out] values  point_count values.
+ *  @param context      The caller's pointer.
+ *  @return 0, or anything else to stop the call with #ADVFE_ERROR_CALLBACK.
+ */
+typedef int (*advfe_point_function)(int32_t point_count, const double *points, double *values,
+                                    void *context);
+
+/** Solves B z = (∫ f χi). With M this is the L2 projection of f. With M̃ it is a local average,
+ *  which stays within the bounds of f. The quadrature is exact for an f of degree 4.
+ *  @param operators   The operators.
+ *  @param mass        B.
+ *  @param function    f; called several times, on the calling thread.
+ *  @param context     Passed to the function.
+ *  @param[out] field  z.
+ */
+ADVFE_API advfe_status advfe_field_project(advfe_operators *operators, advfe_mass mass,
+                                           advfe_point_function function, void *context,
+                                           double *field);
+
+/** The norm √(zᵀBz) of a field. */
+ADVFE_API advfe_status advfe_field_norm(advfe_operators *operators, advfe_mass mass,
+                                        const double *field, double *norm);
+
+/** The inner product xᵀBy of two fields. */
+ADVFE_API advfe_status advfe_field_inner_product(advfe_operators *operators, advfe_mass mass,
+                                                 const double *x, const double *y, double *product);
+
+/** The integral 1ᵀBz of a field, which is the same in either mass. */
+ADVFE_API advfe_status advfe_field_integral(advfe_operators *operators, const double *field,
+                                            double *integral);
+
+/** Turns a density ρ ≥ 0 into w = √ρ. Carried in the symmetric form, w² solves
+ *  ρ' + div(vρ) = 0 and stays non-negative. With M̃ and a conserving scheme, ∫ρ = ‖w‖² is kept.
+ *  @param operators   The operators.
+ *  @param density     ρ: a field.
+ *  @param[out] field  w; it may be density.
+ */
+ADVFE_API advfe_status advfe_field_from_density(advfe_operators *operators, const double *density,
+                                                double *field);
+
+/** Turns w back into the density w².
+ *  @param operators     The operators.
+ *  @param field         w.
+ *  @param[out] density  ρ; it may be field.
+ */
+ADVFE_API advfe_status advfe_field_to_density(advfe_operators *operators, const double *field,
+                                              double *density);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,42 @@
+project('libadvfe', 'c',
+  version: '1.0.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'])
+
+cc = meson.get_compiler('c')
+public_include = include_directories('include')
+private_include = include_directories('.', 'include')
+
+# Contraction is off so that K is skew to the last bit, whatever the compiler and the target.
+private_arguments = ['-D_POSIX_C_SOURCE=200809L'] + cc.get_supported_arguments(
+  '-ffp-contract=off', '-fno-math-errno')
+add_project_arguments(cc.get_supported_arguments('-Wconversion', '-Wshadow'), language: 'c')
+
+subdir('lib')
+subdir('src')
+
+# The same objects make the shared library and the archive that shows internals to tests.
+advfe_internal = static_library('advfe-internal', lib_sources, src_sources,
+  objects: kernel_objects,
+  c_args: private_arguments,
+  include_directories: private_include,
+  dependencies: dependencies,
+  gnu_symbol_visibility: 'hidden',
+  pic: true)
+
+advfe_library = both_libraries('advfe',
+  objects: advfe_internal.extract_all_objects(recursive: true),
+  dependencies: dependencies,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'src' / 'advfe.map',
+  link_depends: 'src/advfe.map',
+  version: meson.project_version(),
+  install: true)
+
+advfe_dep = declare_dependency(link_with: advfe_library, include_directories: public_include)
+meson.override_dependency('advfe', advfe_dep)
+install_subdir('include/advfe', install_dir: get_option('includedir'))
+
+if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('tests')
+endif

@@ -1,0 +1,39 @@
+/* The inside of a mesh, for the rest of the library. */
+#ifndef AFE_MESH_H
+#define AFE_MESH_H
+
+#include <advfe/mesh.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+struct advfe_mesh {
+    atomic_int references;
+    atomic_int
+        users; /* operators handles; labels and periodic nodes are fixed while there is one */
+    int dimension;
+    int corners;    /* nodes per cell */
+    int index_base; /* the caller's, for messages */
+    int32_t node_count;
+    int32_t cell_count;
+    double *coordinates;
+    int32_t *cells;   /* from 0 */
+    int32_t *masters; /* chains resolved; NULL if no nodes are joined */
+    double measure;
+};
+
+/* The facet of a cell that lies opposite one of its corners. */
+typedef struct {
+    int32_t cell;
+    int32_t corner;
+} afe_facet;
+
+/* Takes a counted reference, which advfe_mesh_free gives up. */
+advfe_mesh *afe_mesh_retain(advfe_mesh *mesh);
+
+/* The facets that belong to one cell and have no periodic partner. The caller frees them. */
+advfe_status afe_mesh_find_boundary(const advfe_mesh *mesh, int64_t *count, afe_facet **facets);
+
+/* Whether a facet carries a label. */
+bool afe_mesh_facet_has_label(const advfe_mesh *mesh, afe_facet facet, int label);
+
+#endif

@@ -1,0 +1,3 @@
+src_sources = files('version.c')
+
+subdir('mesh')

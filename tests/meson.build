@@ -2,3 +2,29 @@ cmocka = dependency('cmocka', required: get_option('tests'))
 if not cmocka.found()
   subdir_done()
 endif
+
+# A CMocka suite NAME is the file test_NAME.c. Public suites see only what users see.
+public_suites = []
+internal_suites = []
+
+# A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
+sanitized = get_option('b_sanitize') != 'none'
+
+test_arguments = ['-D_XOPEN_SOURCE=700']
+test_dependencies = [cmocka, cc.find_library('m'), dependency('threads')]
+subdir('support')
+
+foreach name : public_suites
+  test(name, executable('test_' + name, 'test_@0@.c'.format(name),
+      c_args: test_arguments,
+      dependencies: [advfe_dep, support_dep]),
+    suite: 'unit', timeout: 600)
+endforeach
+
+foreach name : internal_suites
+  test(name, executable('test_' + name, 'test_@0@.c'.format(name),
+      c_args: private_arguments + test_arguments,
+      link_with: advfe_internal,
+      dependencies: [dependencies, support_dep]),
+    suite: 'unit', timeout: 600)
+endforeach

@@ -9,7 +9,7 @@ public_include = include_directories('include')
 private_include = include_directories('.', 'include')
 
 # Contraction is off so that K is skew to the last bit, whatever the compiler and the target.
-private_arguments = ['-D_POSIX_C_SOURCE=200809L'] + cc.get_supported_arguments(
+private_arguments = ['-D_POSIX_C_SOURCE=200809L', '-D_DEFAULT_SOURCE'] + cc.get_supported_arguments(
   '-ffp-contract=off', '-fno-math-errno')
 add_project_arguments(cc.get_supported_arguments('-Wconversion', '-Wshadow'), language: 'c')
 

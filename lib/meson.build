@@ -1,5 +1,20 @@
-lib_sources = files('error.c', 'memory.c')
+lib_sources = files('error.c', 'memory.c', 'parallel.c', 'vector.c',
+  'kernels/choose.c', 'kernels/portable.c',
+  'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
+  'sparse/matrix.c', 'sparse/sweep.c')
+
+# Only these two files are compiled for a wider instruction set; kernels/choose.c asks the processor.
 kernel_objects = []
+if host_machine.cpu_family() == 'x86_64'
+  private_arguments += '-DAFE_X86_KERNELS'
+  foreach name, flags : {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
+    kernel_objects += static_library('advfe-' + name, 'kernels' / name + '.c',
+      c_args: private_arguments + flags,
+      include_directories: private_include,
+      gnu_symbol_visibility: 'hidden',
+      pic: true).extract_all_objects(recursive: false)
+  endforeach
+endif
 
 dependencies = [dependency('openmp'), dependency('threads'), cc.find_library('m')]
 

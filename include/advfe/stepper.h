@@ -82,7 +82,7 @@ typedef int (*advfe_monitor)(int64_t step, double time, const double *field, voi
 /** Makes a stepper, at time 0. It follows later changes of the operators.
  *  @param operators     The operators.
  *  @param scheme        The scheme.
- *  @param mass          B. `fct` takes its bounded step with M̃, and corrects it towards B.
+ *  @param mass          B. `fct` uses both, whichever is given.
  *  @param step          τ: positive, or negative for a reversible scheme.
  *  @param[out] stepper  Free it with advfe_stepper_free().
  */

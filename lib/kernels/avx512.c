@@ -1,0 +1,25 @@
+#include <immintrin.h>
+#include <stdint.h>
+
+typedef __m512d part;
+
+#define part_fma _mm512_fmadd_pd
+#define part_max _mm512_max_pd
+#define part_min _mm512_min_pd
+
+/* Two plain loads and a permutation: several times faster than a gather. */
+static inline part part_window(const double *x, const uint8_t *offsets) {
+    const __m512i picks = _mm512_cvtepu8_epi64(_mm_loadu_si64(offsets));
+    return _mm512_permutex2var_pd(_mm512_loadu_pd(x), picks, _mm512_loadu_pd(x + 8));
+}
+
+static inline part part_gather(const double *x, const int32_t *at) {
+    return (part){x[at[0]], x[at[1]], x[at[2]], x[at[3]], x[at[4]], x[at[5]], x[at[6]], x[at[7]]};
+}
+
+#include "lib/kernels/limiter.h"
+#include "lib/kernels/product.h"
+#include "lib/kernels/triangular.h"
+
+const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},    term_kernel,
+                                        panels_kernel, measure_kernel, apply_kernel};

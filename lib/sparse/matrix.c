@@ -1,0 +1,137 @@
+#include "lib/sparse/matrix.h"
+
+#include "lib/parallel.h"
+
+typedef struct {
+    const afe_layout *layout;
+    const afe_blend *blend;
+    const double *row_scale;
+    double *out;
+    _Atomic double bound;
+} blending;
+
+static inline __attribute__((always_inline)) void blend_slices(blending *job, int count, bool store,
+                                                               afe_range range) {
+    const afe_blend blend = *job->blend;
+    double bound = 0;
+    for (int64_t slice = range.begin; slice < range.end; slice++) {
+        const double *scale = job->row_scale + slice * AFE_LANES;
+        const int64_t end = afe_layout_begin(job->layout, slice + 1);
+        double total[AFE_LANES] = {0};
+        for (int64_t slot = afe_layout_begin(job->layout, slice); slot < end; slot += AFE_LANES) {
+#pragma omp simd
+            for (int lane = 0; lane < AFE_LANES; lane++) {
+                double value = blend.weights[0] * blend.values[0][slot + lane];
+                for (int k = 1; k < count; k++) {
+                    value += blend.weights[k] * blend.values[k][slot + lane];
+                }
+                if (store) {
+                    job->out[slot + lane] = value * scale[lane];
+                } else {
+                    total[lane] += fabs(value);
+                }
+            }
+        }
+        for (int lane = 0; lane < AFE_LANES && !store; lane++) {
+            const double row = total[lane] * scale[lane];
+            bound = row > bound || isnan(row) ? row : bound;
+        }
+    }
+    afe_raise(&job->bound, bound);
+}
+
+static inline __attribute__((always_inline)) void blend_share(afe_team team, blending *job,
+                                                              bool store) {
+    const afe_range range = afe_share(team, job->layout->slice_count);
+    if (job->blend->count == 1) {
+        blend_slices(job, 1, store, range);
+    } else if (job->blend->count == 2) {
+        blend_slices(job, 2, store, range);
+    } else {
+        blend_slices(job, job->blend->count, store, range);
+    }
+}
+
+static void blend_task(afe_team team, void *context) {
+    blend_share(team, context, true);
+}
+
+static void bound_task(afe_team team, void *context) {
+    blend_share(team, context, false);
+}
+
+void afe_matrix_blend(const afe_layout *layout, const afe_blend *blend, const double *row_scale,
+                      double *out) {
+    blending job = {layout, blend, row_scale, out, 0};
+    afe_parallel(layout->value_count, blend_task, &job);
+}
+
+double afe_matrix_row_bound(const afe_layout *layout, const afe_blend *blend,
+                            const double *row_scale) {
+    blending job = {layout, blend, row_scale, NULL, 0};
+    afe_parallel(layout->value_count, bound_task, &job);
+    return job.bound;
+}
+
+void afe_matrix_unpack(const afe_layout *layout, const afe_blend *blend, double diagonal_weight,
+                       const double *diagonal, double *out) {
+    const afe_csr *graph = &layout->graph;
+    for (int32_t row = 0; row < graph->size; row++) {
+        for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
+            const int64_t place = afe_layout_place(layout, row, layout->slot_of_entry[entry]);
+            double value = graph->column[entry] == row && diagonal_weight != 0
+                               ? diagonal_weight * diagonal[row]
+                               : 0;
+            for (int k = 0; k < blend->count; k++) {
+                value += blend->weights[k] * blend->values[k][place];
+            }
+            out[entry] = value;
+        }
+    }
+}
+
+typedef struct {
+    const afe_layout *layout;
+    const double *values, *transposed, *row_scale;
+    double *diffusion, *upwind;
+    _Atomic double largest;
+} upwinding;
+
+static void upwind_task(afe_team team, void *context) {
+    upwinding *job = context;
+    const afe_layout *layout = job->layout;
+    const afe_range range = afe_share(team, layout->slice_count);
+    double largest = 0;
+    for (int64_t slice = range.begin; slice < range.end; slice++) {
+        const int64_t end = afe_layout_begin(layout, slice + 1);
+        double total[AFE_LANES] = {0};
+        for (int64_t slot = afe_layout_begin(layout, slice); slot < end; slot += AFE_LANES) {
+#pragma omp simd
+            for (int lane = 0; lane < AFE_LANES; lane++) {
+                const double forward = job->values[slot + lane],
+                             backward = job->transposed[slot + lane];
+                const double larger = forward > backward ? forward : backward;
+                const double diffusion = larger > 0 ? larger : 0;
+                job->diffusion[slot + lane] = diffusion;
+                job->upwind[slot + lane] = forward - diffusion;
+                total[lane] += diffusion;
+            }
+        }
+        /* The diagonal was treated like any entry; adding the row's total undoes that too. */
+        for (int32_t row = (int32_t)slice * AFE_LANES;
+             row < afe_min((slice + 1) * AFE_LANES, layout->graph.size); row++) {
+            double *diagonal = &job->upwind[afe_layout_find(layout, row, row)];
+            *diagonal += total[row % AFE_LANES];
+            largest = *diagonal * job->row_scale[row] > largest ? *diagonal * job->row_scale[row]
+                                                                : largest;
+        }
+    }
+    afe_raise(&job->largest, largest);
+}
+
+double afe_matrix_upwind(const afe_layout *layout, const double *values, const double *transposed,
+                         const double *row_scale, double *diffusion, double *upwind) {
+    upwinding job = {layout, values, transposed, row_scale, diffusion, upwind, 0};
+    afe_parallel(layout->value_count, upwind_task, &job);
+    return job.largest;
+}

@@ -1,0 +1,19 @@
+/* Threaded products with a sliced matrix. */
+#ifndef AFE_SWEEP_H
+#define AFE_SWEEP_H
+
+#include "lib/kernels/kernels.h"
+
+/* Carries out `count` terms of a recurrence, in which x and y trade places after each term: the
+ * newest vector ends in y if the count is odd, and in x if it is even. Several terms are run over
+ * each block while it is in cache. The bits do not depend on the blocks or the threads. */
+void afe_sweep(afe_operands operands, int64_t count, const afe_term *terms);
+
+/* y = weight × S x + keep × y. */
+void afe_multiply(const afe_layout *layout, const double *values, int fields, double weight,
+                  const double *x, double keep, double *y);
+
+/* Adds the limited fluxes to z. */
+void afe_limit_fluxes(afe_limiter limiter);
+
+#endif

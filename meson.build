@@ -33,9 +33,17 @@ advfe_library = both_libraries('advfe',
   version: meson.project_version(),
   install: true)
 
-advfe_dep = declare_dependency(link_with: advfe_library, include_directories: public_include)
+advfe_dep = declare_dependency(
+  link_with: get_option('default_library') == 'static' ? advfe_library.get_static_lib() : advfe_library,
+  include_directories: public_include)
 meson.override_dependency('advfe', advfe_dep)
-install_subdir('include/advfe', install_dir: get_option('includedir'))
+install_subdir('include/advfe', install_dir: get_option('includedir'), exclude_files: 'petsc.h')
+install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'libadvfe')
+
+# Each optional library adds the values for its .pc file to this list.
+packages = []
+fortran_folder = 'advfe' / 'fortran'
+subdir('pkgconfig')
 
 if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tests')

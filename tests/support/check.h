@@ -27,6 +27,12 @@
 /* low ≤ actual ≤ high. NaN fails. */
 #define assert_between(actual, low, high) check_between((actual), (low), (high), __FILE__, __LINE__)
 
+/* Names the case that a loop is in, for the message of a failure. NULL forgets it. */
+void describe_case(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Ends the test. */
+void fail_case(const char *file, int line);
+
 void check_status(advfe_status actual, advfe_status expected, const char *text, const char *file,
                   int line);
 void check_near(double actual, double expected, double tolerance, const char *file, int line);

@@ -1,0 +1,53 @@
+/* The schemes and their limits, written out with dense matrices. */
+#ifndef TESTS_FORMULAS_H
+#define TESTS_FORMULAS_H
+
+#include "tests/support/integrals.h"
+
+/* A scheme with a value of its parameter, which is 0 if it has none. */
+typedef struct {
+    advfe_scheme scheme;
+    double parameter;
+} method;
+
+/* Every linear scheme, those with a parameter at several values. */
+enum { METHOD_COUNT = 19 };
+extern const method linear_methods[METHOD_COUNT];
+
+/* The schemes that keep ‖z‖ itself. */
+enum { UNITARY_COUNT = 5 };
+extern const advfe_scheme unitary_schemes[UNITARY_COUNT];
+
+bool is_never_stable(method m);
+
+/* Whether it holds G or D, and so needs the symmetric form between walls. */
+bool needs_skew(method m);
+
+/* With its parameter set, and with growth allowed if it is never stable. */
+advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, double step);
+
+/* The operators for the unknown u = Lᵀz, with B = LLᵀ. The B-norm of z is the plain norm of u. */
+typedef struct {
+    dense a, q;
+    dense inflow; /* acts on g in the same way: u' + Au = inflow Lᵀg + Lᵀf */
+    dense from_field, to_field;
+} reference;
+
+reference reference_for(const problem *p, advfe_mass mass);
+
+/* The matrix of one step, for u. */
+dense step_matrix(const reference *r, method m, double step);
+
+/* A field after a matrix for u has acted on it `times` times. */
+double *transformed(const reference *r, dense matrix, const double *field, int times);
+
+/* The unit field that a matrix for u stretches most. */
+double *most_stretched(const reference *r, dense matrix);
+
+/* One of the four bounds that are eigenvalues. τ0 needs η > 1. */
+double reference_bound(const reference *r, advfe_bound bound);
+
+/* The largest stable step while A is skew; INFINITY if there is no limit. */
+double reference_limit(const reference *r, method m);
+
+#endif

@@ -6,6 +6,7 @@ endif
 # A CMocka suite NAME is the file test_NAME.c. Public suites see only what users see.
 public_suites = []
 internal_suites = []
+internal_suites += ['boundary_finder']
 
 # A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
 sanitized = get_option('b_sanitize') != 'none'

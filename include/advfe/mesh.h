@@ -29,7 +29,8 @@ typedef struct advfe_mesh advfe_mesh;
  *  @param index_base      The number of the first node, 0 or 1. Messages count from it too.
  *  @param[out] mesh       Free it with advfe_mesh_free().
  *  @return #ADVFE_ERROR_MESH for a node number out of range, a flat cell or a coordinate that is
- *          not finite.
+ *          not finite; #ADVFE_ERROR_LIMIT for too many nodes or cells. A cell is flat if its least
+ *          height is lost in the rounding of its coordinates, so no unit of length is assumed.
  */
 ADVFE_API advfe_status advfe_mesh_create(int dimension, int32_t node_count,
                                          const double *coordinates, int nodes_per_cell,
@@ -87,7 +88,7 @@ ADVFE_API advfe_status advfe_mesh_add_periodic(advfe_mesh *mesh, int32_t pair_co
                                                int index_base);
 
 /** For each node, the node (from 0) at the end of its periodic chain: itself, unless it is an
- * image.
+ *  image.
  *  @return node_count numbers owned by the mesh, or NULL if no nodes are joined.
  */
 ADVFE_API const int32_t *advfe_mesh_masters(const advfe_mesh *mesh);
@@ -114,6 +115,18 @@ ADVFE_API int advfe_mesh_label(const advfe_mesh *mesh, int index);
 
 /** A label's name, owned by the mesh: "" if it has none, NULL if there is no such label. */
 ADVFE_API const char *advfe_mesh_label_name(const advfe_mesh *mesh, int label);
+
+/** The number of different facets that carry a label; 0 if there is no such label. */
+ADVFE_API int32_t advfe_mesh_label_facet_count(const advfe_mesh *mesh, int label);
+
+/** Copies the facets that carry a label.
+ *  @param mesh         The mesh.
+ *  @param label        A label of the mesh.
+ *  @param[out] facets  advfe_mesh_label_facet_count() × (nodes_per_cell − 1) node numbers.
+ *  @param index_base   The number of the first node, 0 or 1.
+ */
+ADVFE_API advfe_status advfe_mesh_label_facets(const advfe_mesh *mesh, int label, int32_t *facets,
+                                               int index_base);
 
 /** Finds a label by its name. The message of a failure lists the names that exist. */
 ADVFE_API advfe_status advfe_mesh_find_label(const advfe_mesh *mesh, const char *name, int *label);

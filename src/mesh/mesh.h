@@ -6,6 +6,29 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+/* A facet as its nodes in ascending order, padded with −1. */
+typedef struct {
+    int32_t node[3];
+} afe_facet_key;
+
+typedef struct {
+    int number;
+    char *name; /* or NULL */
+    int32_t facet_count;
+    afe_facet_key *facets; /* ascending, each once */
+} afe_label;
+
+/* Values that came with a mesh file: one step of one name, on some of the nodes. */
+typedef struct {
+    char *name;
+    int step;
+    int components;
+    double time;
+    int64_t count;
+    int32_t *nodes; /* −1 for a node that was dropped */
+    double *values;
+} afe_node_data;
+
 struct advfe_mesh {
     atomic_int references;
     atomic_int
@@ -19,6 +42,11 @@ struct advfe_mesh {
     int32_t *cells;   /* from 0 */
     int32_t *masters; /* chains resolved; NULL if no nodes are joined */
     double measure;
+    int label_count;
+    afe_label *labels;  /* ascending */
+    int64_t *node_tags; /* NULL unless the mesh came from a file */
+    int data_count;
+    afe_node_data *data; /* ascending in name, then step */
 };
 
 /* The facet of a cell that lies opposite one of its corners. */
@@ -30,10 +58,14 @@ typedef struct {
 /* Takes a counted reference, which advfe_mesh_free gives up. */
 advfe_mesh *afe_mesh_retain(advfe_mesh *mesh);
 
-/* The facets that belong to one cell and have no periodic partner. The caller frees them. */
+/* The facets that belong to one cell and have no periodic partner. They ascend by cell,
+ * then corner. The caller frees them. */
 advfe_status afe_mesh_find_boundary(const advfe_mesh *mesh, int64_t *count, afe_facet **facets);
 
 /* Whether a facet carries a label. */
 bool afe_mesh_facet_has_label(const advfe_mesh *mesh, afe_facet facet, int label);
+
+/* Frees what a block of node data owns. */
+void afe_node_data_release(afe_node_data *data);
 
 #endif

@@ -1,1 +1,2 @@
-src_sources += files()
+src_sources += files('boundary.c', 'box.c', 'labels.c', 'measure.c', 'mesh.c', 'names.c',
+  'periodic.c')

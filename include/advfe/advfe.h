@@ -15,8 +15,10 @@
 #define ADVFE_ADVFE_H
 
 #include <advfe/field.h>
+#include <advfe/gmsh.h>
 #include <advfe/mesh.h>
 #include <advfe/operators.h>
+#include <advfe/output.h>
 #include <advfe/scheme.h>
 #include <advfe/spectrum.h>
 #include <advfe/status.h>

@@ -1,5 +1,8 @@
-lib_sources = files('error.c', 'memory.c', 'parallel.c', 'vector.c',
+lib_sources = files('error.c', 'memory.c', 'parallel.c', 'series.c', 'vector.c',
+  'eigen/arpack.c', 'eigen/lanczos.c',
   'kernels/choose.c', 'kernels/portable.c',
+  'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',
+  'solvers/lu.c', 'solvers/panels.c',
   'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
   'sparse/matrix.c', 'sparse/sweep.c')
 

@@ -1,0 +1,144 @@
+#include "lib/eigen/eigen.h"
+#include "lib/vector.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+
+#include AFE_ARPACK_HEADER
+
+enum {
+    TINY = 64,
+    BASIS = 16,
+    SCRATCH = BASIS * (BASIS + 8),
+    MOST_RESTARTS = 2000,
+    SCOUT_STEPS = 24
+};
+
+/* ARPACK keeps its state in static variables. */
+static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* ARPACK sees a Chebyshev polynomial of B⁻¹N that is small below a cut and 1 at an estimate of the
+ * largest eigenvalue. That spreads the crowded top of the spectrum, and saves most of ARPACK's
+ * dense work. The degree is odd, so that whatever lies below the low end turns negative. */
+typedef struct {
+    const afe_pencil *pencil;
+    int degree;
+    double centre, radius, estimate;
+    double *x, *y, *product, *solved;
+} filter;
+
+static advfe_status apply_filter(filter with, const double *in, double *out) {
+    const afe_pencil *pencil = with.pencil;
+    const double place = (with.estimate - with.centre) / with.radius;
+    double ratio = 0; /* of Tₖ₋₁ to Tₖ at the estimate */
+    memcpy(with.x, in, (size_t)pencil->size * sizeof *in);
+    for (int k = 0; k < with.degree; k++) {
+        const double next = k == 0 ? 1 / place : 1 / (2 * place - ratio);
+        const double weight = (k == 0 ? 1 : 2) * next / with.radius;
+        AFE_TRY(pencil->apply(pencil->context, with.x, pencil->solve ? with.product : with.solved));
+        if (pencil->solve) {
+            AFE_TRY(pencil->solve(pencil->context, with.product, with.solved));
+        }
+        afe_vector_combine(pencil->size, with.y, 3,
+                           (double[]){weight, -weight * with.centre, -next * ratio},
+                           (const double *[]){with.solved, with.x, with.y});
+        afe_vector_swap(&with.x, &with.y);
+        ratio = next;
+    }
+    /* ARPACK would print, or end the process, on a NaN. */
+    if (!isfinite(afe_vector_dot(pencil->size, NULL, with.x, with.x))) {
+        return AFE_FAIL(ADVFE_ERROR_SOLVER, "an eigenvalue problem overflowed");
+    }
+    memcpy(out, with.x, (size_t)pencil->size * sizeof *out);
+    return ADVFE_OK;
+}
+
+/* Maps the unknowns at `in`, which it leaves in x, into y. */
+static advfe_status map_padded(filter with, afe_map map, const double *in) {
+    memcpy(with.x, in, (size_t)with.pencil->size * sizeof *in);
+    return afe_pencil_map(with.pencil, map, with.x, with.y);
+}
+
+/* From a start in `vector`, leaves the eigenvector there. `memory` is BASIS + 4 vectors. */
+static advfe_status run_arpack(filter with, double *vector, double *memory) {
+    const afe_pencil *pencil = with.pencil;
+    const a_int size = (a_int)pencil->size;
+    const size_t bytes = (size_t)size * sizeof *vector;
+    const char *kind = pencil->mass ? "G" : "I";
+    const double tolerance = with.degree > 1 ? 2e-7 : 5e-9;
+    double *residual = memory, *work = memory + size, *basis = work + 3 * pencil->size;
+    double scratch[SCRATCH] = {0}, ritz[BASIS] = {0};
+    a_int request = 0, info = 1, places[14] = {0}, chosen[BASIS] = {0};
+    a_int settings[11] = {[0] = 1, [2] = MOST_RESTARTS, [3] = 1, [6] = pencil->mass ? 3 : 1};
+    memcpy(residual, vector, bytes);
+    for (;;) {
+        dsaupd_c(&request, kind, size, "LA", 1, tolerance, residual, BASIS, basis, size, settings,
+                 places, work, scratch, SCRATCH, &info);
+        if (request == 2) {
+            AFE_TRY(map_padded(with, pencil->mass, work + places[0] - 1));
+            memcpy(work + places[1] - 1, with.y, bytes);
+        } else if (request == 1 || request == -1) {
+            AFE_TRY(apply_filter(with, work + places[0] - 1, work + places[1] - 1));
+        } else {
+            break;
+        }
+    }
+    if (info == 0) {
+        dseupd_c(1, "A", chosen, ritz, vector, size, 0, kind, size, "LA", 1, tolerance, residual,
+                 BASIS, basis, size, settings, places, work, scratch, SCRATCH, &info);
+    }
+    if (info != 0 || settings[4] < 1) {
+        return AFE_FAIL(
+            ADVFE_ERROR_SOLVER,
+            "ARPACK did not converge (info %d); the guaranteed bounds need no eigenvalue",
+            (int)info);
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status refine(filter with, double *memory, double *value) {
+    const afe_pencil *pencil = with.pencil;
+    double *vector = memory + (BASIS + 4) * pencil->size;
+    afe_pencil_noise(pencil, vector);
+    AFE_TRY(map_padded(with, pencil->solve, vector));
+    memcpy(vector, with.y, (size_t)pencil->size * sizeof *vector);
+    pthread_mutex_lock(&arpack_lock);
+    const advfe_status status = run_arpack(with, vector, memory);
+    pthread_mutex_unlock(&arpack_lock);
+    AFE_TRY(status);
+    AFE_TRY(map_padded(with, pencil->mass, vector));
+    const double square = afe_vector_dot(pencil->size, NULL, with.x, with.y);
+    AFE_TRY(map_padded(with, pencil->apply, vector));
+    *value = afe_vector_dot(pencil->size, NULL, with.x, with.y) / square;
+    if (!(*value >= with.estimate - 1e-7 * with.radius)) {
+        return AFE_FAIL(ADVFE_ERROR_SOLVER,
+                        "ARPACK's largest eigenvalue, %.9g, is below a known lower bound, %.9g",
+                        *value, with.estimate);
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, double *value) {
+    afe_extremes ends;
+    const bool tiny = pencil->size <= TINY;
+    AFE_TRY(afe_lanczos(pencil, tiny ? 4 * (int)pencil->size : SCOUT_STEPS, 0, &ends));
+    const double span = ends.highest - ends.lowest;
+    *value = ends.highest;
+    /* ARPACK needs more unknowns than basis vectors, and more than one eigenvalue. */
+    if (tiny || span <= 1e-12 * fabs(ends.highest)) {
+        return ADVFE_OK;
+    }
+    const int degree = (int)fmin(crowding / 32, 24) * 2 + 1;
+    const double low = ends.lowest - 0.02 * span, cut = ends.highest - span / (degree * degree + 3);
+    double *work = pencil->work, *memory = NULL;
+    if (!AFE_NEW(memory, (BASIS + 5) * pencil->size)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    const advfe_status status = refine(
+        (filter){pencil, degree, (cut + low) / 2, (cut - low) / 2, ends.highest, work,
+                 work + pencil->stride, work + 2 * pencil->stride, work + 3 * pencil->stride},
+        memory, value);
+    afe_free(memory);
+    return status;
+}

@@ -1,0 +1,44 @@
+/* The largest eigenvalue of N x = λ B x, with N symmetric and B positive definite. */
+#ifndef AFE_EIGEN_H
+#define AFE_EIGEN_H
+
+#include "lib/memory.h"
+
+#include <stdbool.h>
+
+typedef advfe_status (*afe_map)(void *context, const double *x, double *y);
+
+typedef struct {
+    int64_t size;   /* unknowns */
+    int64_t stride; /* the length of the vectors that the maps take, with a tail of zeros */
+    void *context;
+    afe_map apply;                             /* N */
+    afe_map mass, solve;                       /* B and B⁻¹; both NULL if B = I */
+    void (*sum)(void *context, double *value); /* adds over all ranks; NULL if there is one */
+    const double *weight;                      /* a diagonal that resembles B, or NULL */
+    double *work;                              /* AFE_PENCIL_WORK vectors */
+} afe_pencil;
+
+enum { AFE_PENCIL_WORK = 4, AFE_MOST_LANCZOS_STEPS = 400 };
+
+/* Values inside the spectrum, near its ends. */
+typedef struct {
+    double lowest, highest;
+} afe_extremes;
+
+/* Lanczos's method, without ARPACK and without allocation. With a positive `threshold` and N ≥ 0,
+ * it stops once it is clear on which side of the threshold the largest eigenvalue lies. */
+advfe_status afe_lanczos(const afe_pencil *pencil, int most_steps, double threshold,
+                         afe_extremes *found);
+
+/* By ARPACK, to a relative 1e-8. `crowding` is about the number of cells across the mesh: the more
+ * there are, the closer together lie the largest eigenvalues. */
+advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, double *value);
+
+/* Noise b for which B⁻¹b has about equal shares of all eigenvectors. */
+void afe_pencil_noise(const afe_pencil *pencil, double *b);
+
+/* y = map x, or a copy if there is no map. */
+advfe_status afe_pencil_map(const afe_pencil *pencil, afe_map map, const double *x, double *y);
+
+#endif

@@ -1,0 +1,111 @@
+#include "lib/solvers/iteration.h"
+#include "lib/sparse/sweep.h"
+#include "lib/vector.h"
+
+enum { BATCH = 128 };
+
+static double centre_of(afe_ellipse spectrum) {
+    return (spectrum.high + spectrum.low) / 2;
+}
+
+/* The square of the distance from the centre to a focus; negative for an upright ellipse. */
+static double focus_of(afe_ellipse spectrum) {
+    const double width = (spectrum.high - spectrum.low) / 2;
+    return width * width - spectrum.height * spectrum.height;
+}
+
+static double rate_of(afe_ellipse spectrum) {
+    const double centre = centre_of(spectrum);
+    return (spectrum.high - centre + spectrum.height) /
+           (centre + sqrt(centre * centre - focus_of(spectrum)));
+}
+
+double afe_chebyshev_count(afe_ellipse spectrum, double reduction) {
+    const double rate = rate_of(spectrum);
+    return rate < 1 ? fmax(2, ceil(log(fmin(reduction, 1)) / log(fmax(rate, 1e-30)))) : INFINITY;
+}
+
+typedef struct {
+    afe_operands operands; /* x is the newest iterate, and y the one before */
+    double step;           /* the last α */
+    int64_t done;
+} progress;
+
+/* x₊ = x + α (b − Sx) + (centre × α − 1) (x − x₋), from x₋ = 0 and x = b / centre. */
+static void iterate(const afe_iteration *job, progress *run, int64_t count) {
+    const double centre = centre_of(job->spectrum), focus = focus_of(job->spectrum);
+    afe_term terms[BATCH];
+    while (count > 0) {
+        const int64_t batch = afe_min(count, BATCH);
+        for (int64_t k = 0; k < batch; k++, run->done++) {
+            run->step = 1 / (centre - focus * run->step / 4);
+            const double previous = 1 - centre * run->step;
+            terms[k] = (afe_term){.product = -run->step * job->real.weight,
+                                  .current = (1 - previous) - run->step * job->real.shift,
+                                  .previous = run->done == 1 ? 0 : previous,
+                                  .constant = run->step};
+        }
+        afe_sweep(run->operands, batch, terms);
+        if (batch % 2) {
+            afe_vector_swap(&run->operands.x, &run->operands.y);
+        }
+        *job->iterations += batch;
+        count -= batch;
+    }
+}
+
+/* The largest ratio, over the fields, of the last change to what it may be. */
+static double excess(const afe_iteration *job, const progress *run) {
+    const int64_t size = job->layout->graph.size;
+    double worst = 0;
+    for (int field = 0; field < job->unknowns.fields; field++) {
+        const double *x = run->operands.x + field * job->layout->stride,
+                     *y = run->operands.y + field * job->layout->stride;
+        const double change = afe_vector_distance(size, job->weight, x, y);
+        double limit = 2 * job->allowed[field];
+        if (!(change <= limit)) {
+            limit += afe_iteration_floor(job->spectrum) *
+                     afe_vector_distance(size, job->weight, x, NULL);
+        }
+        worst = !isfinite(change) ? INFINITY : change > worst * limit ? change / limit : worst;
+    }
+    return worst;
+}
+
+bool afe_chebyshev_solve(const afe_iteration *job) {
+    const afe_layout *layout = job->layout;
+    const double *b = job->unknowns.b[0];
+    double *x = job->unknowns.x[0];
+    double reduction = 1;
+    for (int field = 0; field < job->unknowns.fields; field++) {
+        const double norm =
+            afe_vector_distance(layout->graph.size, job->weight, b + field * layout->stride, NULL);
+        reduction =
+            norm > 0 ? fmin(reduction, fmax(job->allowed[field] / norm, 0x1p-56)) : reduction;
+    }
+    const double planned = afe_chebyshev_count(job->spectrum, reduction);
+    if (!(planned <= AFE_MOST_ITERATIONS)) {
+        return false;
+    }
+    /* Start in the buffer from which the plan ends in x. All later counts are even. */
+    const int64_t count = (int64_t)planned;
+    const double first = 1 / centre_of(job->spectrum);
+    progress run = {{layout, job->real.values, job->unknowns.fields, count % 2 ? job->work : x,
+                     count % 2 ? x : job->work, b},
+                    2 * first,
+                    1};
+    afe_vector_combine(job->unknowns.fields * layout->stride, run.operands.x, 1, &first, &b);
+    iterate(job, &run, count);
+    for (double last = INFINITY;;) {
+        const double now = excess(job, &run);
+        if (now <= 1) {
+            return true;
+        }
+        const double more = afe_chebyshev_count(job->spectrum, 0.5 / now);
+        if (!(now < last) || !((double)run.done + more <= 4 * planned + 64)) {
+            return false;
+        }
+        iterate(job, &run, ((int64_t)more + 1) / 2 * 2);
+        last = now;
+    }
+}

@@ -1,0 +1,47 @@
+/* Iterative solvers for systems that are already scaled by a diagonal. */
+#ifndef AFE_ITERATION_H
+#define AFE_ITERATION_H
+
+#include "lib/solvers/factor.h"
+
+/* shift × I + weight × values. */
+typedef struct {
+    double shift, weight;
+    const double *values;
+} afe_shifted;
+
+/* The spectrum is taken to lie in the ellipse over low … high on the real axis, of this height
+ * above it. */
+typedef struct {
+    double low, high, height;
+} afe_ellipse;
+
+typedef struct {
+    const afe_layout *layout;
+    afe_shifted real, imaginary; /* the second has no values if the system is real */
+    afe_ellipse spectrum;
+    const double *weight;  /* of the norm */
+    const double *allowed; /* the error, in that norm, for each field */
+    afe_unknowns unknowns; /* b and x are distinct */
+    double *work;
+    int64_t *iterations; /* is increased */
+} afe_iteration;
+
+enum { AFE_MOST_ITERATIONS = 200000, AFE_GMRES_BASIS = 20 };
+
+/* The iterations that Chebyshev's method needs to reduce an error by a factor. */
+double afe_chebyshev_count(afe_ellipse spectrum, double reduction);
+
+/* Chebyshev's method for a real system. It has no inner products, so many iterations run over a
+ * block while it is in cache. `work` is one more x. False if the ellipse proves wrong. */
+bool afe_chebyshev_solve(const afe_iteration *job);
+
+/* Restarted GMRES, real or complex. `work` is AFE_GMRES_BASIS + 1 vectors for each part. */
+advfe_status afe_gmres_solve(const afe_iteration *job);
+
+/* The error that rounding alone leaves in a solution of norm 1. */
+static inline double afe_iteration_floor(afe_ellipse spectrum) {
+    return 0x1p-50 * (spectrum.high + spectrum.height) / spectrum.low;
+}
+
+#endif

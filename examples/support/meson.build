@@ -1,0 +1,7 @@
+example_support_dep = declare_dependency(
+  link_with: static_library('example-support', 'options.c', 'program.c', 'vortex.c',
+    c_args: '-D_POSIX_C_SOURCE=200809L',
+    include_directories: public_include,
+    build_by_default: false),
+  include_directories: include_directories('.'),
+  dependencies: [advfe_dep, cc.find_library('m')])

@@ -1,0 +1,217 @@
+/* PETSc's side of the benchmark: one solver and format, from assembled matrices to the final field.
+ *
+ *   -folder PATH   holds M, K, Q, lumped and start in PETSc's format; result is written there
+ *   -scheme NAME   crank_nicolson or lax_wendroff (which needs -lumped)
+ *   -lumped  -sell  -step TAU  -steps N, and PETSc's own -ksp_ and -pc_ options
+ *   -limit SECONDS gives up, printing {"cut": true}, once the run cannot finish in that time
+ */
+#include "peak.h"
+#include <petscksp.h>
+#include <signal.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+static const char cut_report[] = "{\"cut\": true}\n";
+
+typedef struct {
+    char folder[PETSC_MAX_PATH_LEN];
+    PetscBool lumped, sell, is_explicit;
+    PetscReal step, limit;
+    PetscInt steps;
+    Mat mass, advection, regularizer; /* M, K and Q */
+    Mat matrix;                       /* what a step multiplies by or solves with, as SELL or AIJ */
+    Vec lumped_mass, field, right_side, middle;
+    KSP solver;
+} peer;
+
+static PetscErrorCode read_options(peer *p) {
+    char scheme[64] = "";
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-folder", p->folder, sizeof p->folder, NULL));
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-scheme", scheme, sizeof scheme, NULL));
+    PetscCall(PetscOptionsGetBool(NULL, NULL, "-lumped", &p->lumped, NULL));
+    PetscCall(PetscOptionsGetBool(NULL, NULL, "-sell", &p->sell, NULL));
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-step", &p->step, NULL));
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-limit", &p->limit, NULL));
+    PetscCall(PetscOptionsGetInt(NULL, NULL, "-steps", &p->steps, NULL));
+    PetscCall(PetscStrcmp(scheme, "lax_wendroff", &p->is_explicit));
+    PetscCheck(p->is_explicit ? p->lumped : strcmp(scheme, "crank_nicolson") == 0, PETSC_COMM_WORLD,
+               PETSC_ERR_SUP, "-scheme must be crank_nicolson, or lax_wendroff with -lumped");
+    return 0;
+}
+
+static PetscErrorCode open_file(const peer *p, const char *name, PetscFileMode mode,
+                                PetscViewer *file) {
+    char path[PETSC_MAX_PATH_LEN];
+    PetscCall(PetscSNPrintf(path, sizeof path, "%s/%s.petsc", p->folder, name));
+    PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path, mode, file));
+    return 0;
+}
+
+static PetscErrorCode load_matrix(const peer *p, const char *name, Mat *matrix) {
+    PetscViewer file;
+    PetscCall(open_file(p, name, FILE_MODE_READ, &file));
+    PetscCall(MatCreate(PETSC_COMM_WORLD, matrix));
+    PetscCall(MatSetType(*matrix, MATAIJ));
+    PetscCall(MatLoad(*matrix, file));
+    return PetscViewerDestroy(&file);
+}
+
+static PetscErrorCode load_vector(const peer *p, const char *name, Vec *vector) {
+    PetscViewer file;
+    PetscCall(open_file(p, name, FILE_MODE_READ, &file));
+    PetscCall(MatCreateVecs(p->advection, vector, NULL));
+    PetscCall(VecLoad(*vector, file));
+    return PetscViewerDestroy(&file);
+}
+
+static PetscErrorCode load(peer *p) {
+    PetscCall(load_matrix(p, "K", &p->advection));
+    PetscCall(load_vector(p, "start", &p->field));
+    PetscCall(p->lumped ? load_vector(p, "lumped", &p->lumped_mass)
+                        : load_matrix(p, "M", &p->mass));
+    if (p->is_explicit) {
+        PetscCall(load_matrix(p, "Q", &p->regularizer));
+    }
+    PetscCall(VecDuplicate(p->field, &p->right_side));
+    return VecDuplicate(p->field, &p->middle);
+}
+
+/* Overwrites K with I − M̃⁻¹(τK + τ²Q/2), or with B + τK/2. */
+static PetscErrorCode form_step_matrix(peer *p) {
+    if (p->is_explicit) {
+        PetscCall(MatAXPY(p->advection, p->step / 2, p->regularizer, SAME_NONZERO_PATTERN));
+        PetscCall(VecReciprocal(p->lumped_mass));
+        PetscCall(VecScale(p->lumped_mass, -p->step));
+        PetscCall(MatDiagonalScale(p->advection, p->lumped_mass, NULL));
+        return MatShift(p->advection, 1);
+    }
+    PetscCall(MatScale(p->advection, p->step / 2));
+    return p->lumped ? MatDiagonalSet(p->advection, p->lumped_mass, ADD_VALUES)
+                     : MatAXPY(p->advection, 1, p->mass, SAME_NONZERO_PATTERN);
+}
+
+/* Not timed: a user could have assembled into this format. */
+static PetscErrorCode convert(peer *p) {
+    PetscCall(MatDestroy(&p->regularizer));
+    if (!p->sell) {
+        p->matrix = p->advection;
+        return PetscObjectReference((PetscObject)p->matrix);
+    }
+    if (p->mass) {
+        PetscCall(MatConvert(p->mass, MATSELL, MAT_INPLACE_MATRIX, &p->mass));
+    }
+    return MatConvert(p->advection, MATSELL, MAT_INITIAL_MATRIX, &p->matrix);
+}
+
+/* Preconditioners are built from the AIJ matrix, since SELL has no factorisations. */
+static PetscErrorCode make_solver(peer *p) {
+    PetscBool is_direct;
+    PetscCall(KSPCreate(PETSC_COMM_WORLD, &p->solver));
+    PetscCall(KSPSetOperators(p->solver, p->matrix, p->advection));
+    PetscCall(KSPSetTolerances(p->solver, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(KSPSetErrorIfNotConverged(p->solver, PETSC_TRUE));
+    PetscCall(KSPSetFromOptions(p->solver));
+    PetscCall(PetscObjectTypeCompare((PetscObject)p->solver, KSPPREONLY, &is_direct));
+    PetscCall(KSPSetInitialGuessNonzero(p->solver, is_direct ? PETSC_FALSE : PETSC_TRUE));
+    return KSPSetUp(p->solver);
+}
+
+/* Crank–Nicolson in its cheapest form: (B + τK/2) y = Bz from the guess y = z, then z ← 2y − z. */
+static PetscErrorCode take_step(peer *p) {
+    if (p->is_explicit) {
+        Vec old = p->field;
+        p->field = p->middle;
+        p->middle = old;
+        return MatMult(p->matrix, old, p->field);
+    }
+    PetscCall(p->lumped ? VecPointwiseMult(p->right_side, p->lumped_mass, p->field)
+                        : MatMult(p->mass, p->field, p->right_side));
+    PetscCall(VecCopy(p->field, p->middle));
+    PetscCall(KSPSolve(p->solver, p->right_side, p->middle));
+    return VecAXPBY(p->field, 2, -1, p->middle);
+}
+
+static void give_up(int signal_number) {
+    (void)signal_number;
+    _exit(write(STDOUT_FILENO, cut_report, sizeof cut_report - 1) < 0);
+}
+
+/* A factorisation cannot be asked how it is going, so a timer ends it. 0 stops the timer. */
+static PetscErrorCode set_timer(double seconds) {
+    const struct itimerval timer = {
+        .it_value = {(time_t)seconds, (suseconds_t)(1e6 * fmod(seconds, 1))}};
+    PetscCheck(signal(SIGALRM, give_up) != SIG_ERR && setitimer(ITIMER_REAL, &timer, NULL) == 0,
+               PETSC_COMM_SELF, PETSC_ERR_SYS, "cannot set a timer");
+    return 0;
+}
+
+/* Steps to the end, unless the pace since the first step, which holds the set-up, is hopeless. */
+static PetscErrorCode run(peer *p, double start, int *is_cut) {
+    if (!p->is_explicit) {
+        PetscCall(make_solver(p));
+    }
+    PetscCall(take_step(p));
+    PetscCall(set_timer(0));
+    const double first = MPI_Wtime();
+    for (PetscInt done = 1; done < p->steps && !*is_cut; done++) {
+        PetscCall(take_step(p));
+        if (p->limit > 0 && (done & (done - 1)) == 0) {
+            const double stepping = MPI_Wtime() - first;
+            const double forecast = first - start + stepping * (p->steps - 1) / done;
+            *is_cut = stepping > p->limit / 10 && forecast > p->limit;
+            PetscCallMPI(MPI_Bcast(is_cut, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+        }
+    }
+    return 0;
+}
+
+static PetscErrorCode read_clock(double *now) {
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    *now = MPI_Wtime();
+    return 0;
+}
+
+static PetscErrorCode report(const peer *p, double elapsed) {
+    double peak = peak_bytes();
+    PetscViewer file;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+    PetscCall(open_file(p, "result", FILE_MODE_WRITE, &file));
+    PetscCall(VecView(p->field, file));
+    PetscCall(PetscViewerDestroy(&file));
+    return PetscPrintf(PETSC_COMM_WORLD, "{\"seconds\": %.6e, \"peak\": %.9e}\n", elapsed, peak);
+}
+
+static PetscErrorCode measure(peer *p) {
+    double start = 0, formed = 0, converted = 0, end = 0;
+    int is_cut = 0;
+    PetscCall(read_clock(&start));
+    PetscCall(form_step_matrix(p));
+    PetscCall(read_clock(&formed));
+    PetscCall(convert(p));
+    PetscCall(read_clock(&converted));
+    start += converted - formed;
+    PetscCall(set_timer(p->limit));
+    PetscCall(run(p, start, &is_cut));
+    PetscCall(read_clock(&end));
+    return is_cut ? PetscPrintf(PETSC_COMM_WORLD, "%s", cut_report) : report(p, end - start);
+}
+
+static PetscErrorCode release(peer *p) {
+    Mat *matrices[] = {&p->mass, &p->advection, &p->regularizer, &p->matrix};
+    Vec *vectors[] = {&p->lumped_mass, &p->field, &p->right_side, &p->middle};
+    for (int i = 0; i < 4; i++) {
+        PetscCall(MatDestroy(matrices[i]));
+        PetscCall(VecDestroy(vectors[i]));
+    }
+    return KSPDestroy(&p->solver);
+}
+
+int main(int argc, char **argv) {
+    peer p = {.folder = ".", .steps = 1};
+    PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+    PetscCall(read_options(&p));
+    PetscCall(load(&p));
+    PetscCall(measure(&p));
+    PetscCall(release(&p));
+    return PetscFinalize();
+}

@@ -1,0 +1,120 @@
+"""Runs the programs of the benchmark, and compares their answers."""
+import json
+import os
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cases import Job
+
+HERE = Path(__file__).resolve().parent
+CORES = 2
+OUR_ENVIRONMENT = {"OMP_NUM_THREADS": str(CORES), "OPENBLAS_NUM_THREADS": "1"}
+PEER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
+                    "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                    "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
+                    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+                    "OMPI_MCA_odls_base_sigkill_timeout": "0"}
+
+
+class Failure(Exception):
+    """A program failed, or two answers differ."""
+
+
+@dataclass
+class Result:
+    """What one program measured, and the answer that it reached."""
+    seconds: float
+    peak: float
+    answer: Any
+    label: str = ""
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+def difference(answer: Any, reference: Any) -> float:
+    """The relative difference in the Euclidean norm; infinite if it is not a number."""
+    value = float(np.linalg.norm(answer - reference) / np.linalg.norm(reference))
+    return value if np.isfinite(value) else float("inf")
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@dataclass
+class Programs:
+    built: Path
+    meshes: Path
+    scratch: Path
+    repeats: int
+    verbose: bool
+    extra: list[str]
+
+    def execute(self, words: list[Any], environment: dict[str, str]) -> dict[str, Any]:
+        """Runs a command and returns the JSON object that it printed."""
+        command = [str(word) for word in words]
+        if self.verbose:
+            note(f"  $ {shlex.join(command)}")
+        done = subprocess.run(command, env=os.environ | environment, capture_output=True,
+                              text=True, check=False)
+        reports = [line for line in done.stdout.splitlines() if line.startswith("{")]
+        if reports and "cut" in reports[0]:
+            return {"cut": True}
+        if done.returncode != 0 or not reports:
+            raise Failure(f"{shlex.join(command)} ended with status {done.returncode}:\n"
+                          f"{done.stderr[-2000:]}")
+        return dict(json.loads(reports[0]))
+
+    def gmsh_file(self, job: Job) -> Path:
+        """The job's unstructured mesh, which Gmsh makes once."""
+        shape = "square" if job.dimension == 2 else "cube"
+        path = self.meshes / f"{shape}-{job.grid}.msh"
+        if not path.exists():
+            note(f"  making {path}, once")
+            self.meshes.mkdir(parents=True, exist_ok=True)
+            partial = path.with_suffix(f".{os.getpid()}")
+            subprocess.run(["gmsh", str(HERE / f"{shape}.geo"), f"-{job.dimension}", "-setnumber",
+                            "divisions", str(job.grid), "-bin", "-format", "msh41", "-v", "1",
+                            "-o", str(partial)], check=True)
+            partial.rename(path)
+        return path
+
+    def library(self, job: Job, task: str) -> dict[str, Any]:
+        mesh = (["--gmsh", self.gmsh_file(job)] if job.gmsh
+                else ["--dimension", job.dimension, "--grid", job.grid])
+        return self.execute(
+            [self.built / "library", "--task", task, *mesh, "--scheme", job.scheme,
+             "--mass", "lumped" if job.lumped else "consistent", "--step", job.step,
+             "--calls", job.calls, "--steps", job.steps, "--fields", job.fields,
+             *["--unguarded"] * job.unguarded, *self.extra, "--folder", self.scratch],
+            OUR_ENVIRONMENT)
+
+    def result(self, report: dict[str, Any], label: str) -> Result:
+        path = self.scratch / "result.f8"
+        answer = np.fromfile(path)
+        path.unlink()
+        return Result(report["seconds"], report["peak"], answer, label, report)
+
+    def ours(self, jobs: tuple[Job, ...]) -> list[Result]:
+        """The fastest run of each job. They take turns, so that noise falls on all alike."""
+        rounds = [[self.result(self.library(job, job.task), "libadvfe") for job in jobs]
+                  for _ in range(self.repeats)]
+        return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+
+    def fenics(self, job: Job) -> Result:
+        self.library(job, "export")
+        report = self.execute(
+            [sys.executable, HERE / "fenics_peer.py", "--task", job.task,
+             "--dimension", job.dimension, "--grid", job.grid, "--folder", self.scratch,
+             "--repeats", self.repeats],
+            PEER_ENVIRONMENT | {"DIJITSO_CACHE_DIR": str(self.meshes / "forms")})
+        return self.result(report, "FEniCS, SLEPc" if job.task == "tables" else "FEniCS")
+
+    def bandwidth(self, length: int) -> float:
+        report = self.execute([self.built / "bandwidth", "--length", length], OUR_ENVIRONMENT)
+        return float(report["bytes_per_second"])

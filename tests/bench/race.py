@@ -1,0 +1,134 @@
+"""Finds PETSc's fastest way to the library's answer, among solvers, formats and ranks."""
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from cases import Job
+from programs import CORES, PEER_ENVIRONMENT, Failure, Programs, Result, difference, note
+
+AGREEMENT = 1e-10
+# A variant is cut short once it cannot finish within this multiple of the best time so far.
+MARGIN = 1.3
+# So many of the fastest variants are timed again.
+FINALISTS = 2
+# The first word of PETSc's binary files.
+MATRIX_CLASS, VECTOR_CLASS = 1211216, 1211214
+
+
+@dataclass(frozen=True)
+class Variant:
+    method: str
+    options: str
+    sell: bool
+    ranks: int
+
+    def __str__(self) -> str:
+        ranks = "1 rank" if self.ranks == 1 else f"{self.ranks} ranks"
+        return f"{self.method}, {'SELL' if self.sell else 'AIJ'}, {ranks}"
+
+
+def variants(job: Job) -> list[Variant]:
+    """All variants, with the likely winners first so that the others are cut short early."""
+    layouts = [(sell, ranks) for ranks in (CORES, 1) for sell in (False, True)]
+    if job.scheme == "lax_wendroff":
+        return [Variant("one product a step", "", *layout) for layout in layouts]
+    found = []
+    for sell, ranks in layouts:
+        ilu = "ilu" if ranks == 1 else "bjacobi -sub_pc_type ilu"
+        for name, preconditioner in (("ILU", ilu), ("Jacobi", "jacobi")):
+            found += [Variant(f"{method} with {name}",
+                              f"-ksp_type {krylov} -pc_type {preconditioner}", sell, ranks)
+                      for method, krylov in (("BiCGStab", "bcgs"), ("GMRES", "gmres"))]
+    lu = "-ksp_type preonly -pc_type lu"
+    umfpack = f"{lu} -pc_factor_mat_solver_type umfpack -mat_umfpack_irstep 0"
+    return found + [Variant("LU", lu, False, 1), Variant("LU", lu, True, 1),
+                    Variant("LU by UMFPACK", umfpack, False, 1),
+                    Variant("LU by MUMPS", f"{lu} -pc_factor_mat_solver_type mumps", False, CORES)]
+
+
+def read_matrix(folder: Path, name: str) -> Any:
+    values, columns, starts = (np.fromfile(folder / f"{name}.{kind}", dtype=kind)
+                               for kind in ("f8", "i4", "i8"))
+    return csr_matrix((values, columns, starts), shape=(len(starts) - 1,) * 2)
+
+
+def write_petsc(path: Path, integers: list[Any], values: Any) -> None:
+    with path.open("wb") as file:
+        for array in integers:
+            np.asarray(array, dtype=">i4").tofile(file)
+        values.astype(">f8").tofile(file)
+
+
+def write_inputs(folder: Path, renumber: bool) -> Any:
+    """Turns the exported arrays into PETSc's files. Returns the order of their nodes."""
+    mass = read_matrix(folder, "M")
+    size = mass.shape[0]
+    order = reverse_cuthill_mckee(mass, symmetric_mode=True) if renumber else np.arange(size)
+    for name in "MKQ":
+        matrix = read_matrix(folder, name)
+        if not np.array_equal(matrix.indices, mass.indices):
+            raise Failure(f"the peer needs {name} on the pattern of M")
+        if renumber:
+            matrix = matrix[order][:, order].sorted_indices()
+        write_petsc(folder / f"{name}.petsc", [[MATRIX_CLASS, size, size, matrix.nnz],
+                                               np.diff(matrix.indptr), matrix.indices], matrix.data)
+    for name in ("lumped", "start"):
+        write_petsc(folder / f"{name}.petsc", [[VECTOR_CLASS, size]],
+                    np.fromfile(folder / f"{name}.f8")[order])
+    return order
+
+
+def attempt(programs: Programs, job: Job, variant: Variant, limit: float) -> Result | None:
+    """Runs one variant; None if it was cut short. A limit of 0 is none."""
+    report = programs.execute(
+        ["mpiexec", "-n", variant.ranks, programs.built / "petsc_peer", "-folder", programs.scratch,
+         "-scheme", job.scheme, "-lumped", int(job.lumped), "-sell", int(variant.sell),
+         "-step", job.step, "-steps", job.calls * job.steps, "-limit", limit,
+         "-viewer_binary_skip_info", *variant.options.split()], PEER_ENVIRONMENT)
+    if "cut" in report:
+        return None
+    answer = np.fromfile(programs.scratch / "result.petsc", dtype=">f8", offset=8)
+    return Result(report["seconds"], report["peak"], answer, f"PETSc: {variant}")
+
+
+def race(programs: Programs, job: Job, reference: Any, renumber: bool, exhaustive: bool) -> Result:
+    """The fastest variant that agrees with the reference.
+
+    An exhaustive race cuts nothing short, and every variant must agree.
+    """
+    programs.library(job, "export")
+    order = write_inputs(programs.scratch, renumber)
+    finishers: dict[Variant, Result] = {}
+    inexact: list[tuple[float, float]] = []
+
+    def enter(variant: Variant) -> None:
+        best = min((result.seconds for result in finishers.values()), default=0)
+        result = attempt(programs, job, variant, 0 if exhaustive else MARGIN * best)
+        if result is None:
+            note(f"  {variant}: cut short")
+            return
+        gap = difference(result.answer, reference[order])
+        note(f"  {variant}: {result.seconds:.3g} s, differs by {gap:.1e}")
+        if gap > AGREEMENT:
+            if exhaustive:
+                raise Failure(f"{variant} differs by {gap:.1e}")
+            inexact.append((result.seconds, gap))
+        elif variant not in finishers or result.seconds < finishers[variant].seconds:
+            result.answer = result.answer[np.argsort(order)]
+            finishers[variant] = result
+
+    for variant in variants(job):
+        enter(variant)
+    if not finishers:
+        raise Failure(f"no variant of PETSc agrees to {AGREEMENT}")
+    finalists = sorted(finishers, key=lambda variant: finishers[variant].seconds)[:FINALISTS]
+    for variant in finalists * (programs.repeats - 1):
+        enter(variant)
+    winner = min(finishers.values(), key=lambda result: result.seconds)
+    if inexact and min(inexact)[0] < winner.seconds:
+        winner.label += " (another took {:.3g} s, but differed by {:.0e})".format(*min(inexact))
+    return winner

@@ -1,0 +1,99 @@
+"""The rows and tables of the report, in Markdown."""
+from cases import Case, Job
+from programs import Result
+
+Row = dict[str, str]
+
+TITLES = {
+    "peers": "Against the peers",
+    "alone": "The library alone",
+    "scaling": "Size",
+    "fct": "Flux-corrected transport",
+    "fields": "Eight fields against one",
+    "guard": "The guard against growth",
+    "traffic": "Memory traffic",
+}
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
+def verdict(aim: str, met: bool) -> str:
+    return aim if met else f"{aim}, **missed**"
+
+
+def nanoseconds(result: Result) -> float:
+    """Time per node and step."""
+    return float(1e9 * result.seconds / result.facts["nodes"] / result.facts["steps"])
+
+
+def describe(case: Case) -> str:
+    if case.jobs[0].task == "tables":
+        return f"{', '.join(job.mesh_name() for job in case.jobs)}, Tables 1 to 3"
+    return str(case.jobs[0])
+
+
+def peer_row(case: Case, ours: list[Result], peer: list[Result], gap: float) -> Row:
+    times = [sum(result.seconds for result in side) for side in (ours, peer)]
+    peaks = [max(result.peak for result in side) for side in (ours, peer)]
+    ratio = times[1] / times[0]
+    return {"case": describe(case), "libadvfe": duration(times[0]), "peer": duration(times[1]),
+            "ratio": f"{ratio:.1f}×", "aim": verdict(f"{case.aim:g}×", ratio >= case.aim),
+            "memory": megabytes(peaks[0]), "peer's memory": megabytes(peaks[1]),
+            "difference": f"{gap:.0e}", "best peer": peer[0].label}
+
+
+def alone_row(job: Job, ours: Result) -> Row:
+    counters = ("products", "solves", "factorizations", "iterations")
+    return ({"case": str(job), "time": duration(ours.seconds), "memory": megabytes(ours.peak)}
+            | {name: str(ours.facts.get(name, "")) for name in counters})
+
+
+def scaling_row(case: Case, tenth: Result, whole: Result) -> Row:
+    size = whole.peak / whole.facts["nodes"]
+    growth = nanoseconds(whole) / nanoseconds(tenth)
+    return {"case": str(case.jobs[1]), "nodes": f"{whole.facts['nodes']:,}",
+            "bytes a node": f"{size:.0f}", "aim": verdict(f"< {case.aim:g}", size < case.aim),
+            "ns a node and step": f"{nanoseconds(whole):.1f}",
+            "at a tenth of the size": f"{nanoseconds(tenth):.1f}", "growth": f"{growth:.2f}×",
+            "aim for growth": verdict("≤ 2×", growth <= 2)}
+
+
+def fct_row(case: Case, ours: Result) -> Row:
+    return {"case": describe(case), "time": duration(ours.seconds),
+            "ns a node and step": f"{nanoseconds(ours):.1f}", "memory": megabytes(ours.peak)}
+
+
+def fields_row(case: Case, one: Result, many: Result) -> Row:
+    gain = one.seconds * case.jobs[1].fields / many.seconds
+    return {"case": describe(case), "one field": duration(one.seconds),
+            "eight fields": duration(many.seconds), "gain a field": f"{gain:.1f}×",
+            "aim": verdict(f"{case.aim:g}×", gain >= case.aim)}
+
+
+def guard_row(case: Case, unguarded: Result, guarded: Result) -> Row:
+    return {"case": describe(case), "growth allowed": duration(unguarded.seconds),
+            "guarded": duration(guarded.seconds),
+            "cost": f"{guarded.seconds / unguarded.seconds - 1:+.1%}"}
+
+
+def traffic_row(job: Job, ours: Result, bandwidth: float) -> Row:
+    """Counts the least that a product moves if nothing stays in cache: its values, x and y.
+
+    A share above 100% therefore means that products ran from the cache.
+    """
+    facts = ours.facts
+    rate = facts["products"] * (8 * facts["entries"] + 16 * facts["nodes"]) / ours.seconds
+    return {"case": str(job), "products": f"{facts['products']:,}",
+            "GB/s at 8 bytes an entry and 16 a node": f"{rate / 1e9:.1f}",
+            f"share of the triad's {bandwidth / 1e9:.1f} GB/s": f"{rate / bandwidth:.0%}"}
+
+
+def markdown(title: str, rows: list[Row]) -> str:
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
+    return f"## {title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)

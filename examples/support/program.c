@@ -57,6 +57,23 @@ advfe_mesh *unit_box(int dimension, int divisions) {
     return mesh;
 }
 
+csr_matrix export_csr(const advfe_mesh *mesh, advfe_operators *operators, advfe_matrix matrix) {
+    csr_matrix csr;
+    require(advfe_operators_entry_count(operators, matrix, &csr.entries));
+    csr.row_starts = allocate((size_t)advfe_mesh_node_count(mesh) + 1, sizeof *csr.row_starts);
+    csr.columns = allocate((size_t)csr.entries, sizeof *csr.columns);
+    csr.values = allocate((size_t)csr.entries, sizeof *csr.values);
+    require(
+        advfe_operators_export_csr(operators, matrix, csr.row_starts, csr.columns, csr.values, 0));
+    return csr;
+}
+
+void free_csr(csr_matrix *csr) {
+    free(csr->row_starts);
+    free(csr->columns);
+    free(csr->values);
+}
+
 double seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

@@ -29,6 +29,16 @@ void field_range(const advfe_mesh *mesh, const double *field, double *least, dou
 /* The unit square or cube, with the same number of intervals along each axis. */
 advfe_mesh *unit_box(int dimension, int divisions);
 
+/* One of the matrices in compressed sparse rows, numbered from 0. */
+typedef struct {
+    int64_t entries, *row_starts;
+    int32_t *columns;
+    double *values;
+} csr_matrix;
+
+csr_matrix export_csr(const advfe_mesh *mesh, advfe_operators *operators, advfe_matrix matrix);
+void free_csr(csr_matrix *csr);
+
 /* Seconds on a clock that never jumps. */
 double seconds(void);
 

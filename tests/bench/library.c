@@ -165,18 +165,11 @@ static double time_tables(const problem *p) {
 }
 
 static void export_matrix(const problem *p, advfe_matrix matrix, const char *name) {
-    int64_t entries;
-    require(advfe_operators_entry_count(p->operators, matrix, &entries));
-    int64_t *row_starts = allocate(p->nodes + 1, sizeof *row_starts);
-    int32_t *columns = allocate((size_t)entries, sizeof *columns);
-    double *values = allocate((size_t)entries, sizeof *values);
-    require(advfe_operators_export_csr(p->operators, matrix, row_starts, columns, values, 0));
-    save(p, name, "i8", row_starts, (p->nodes + 1) * sizeof *row_starts);
-    save(p, name, "i4", columns, (size_t)entries * sizeof *columns);
-    save_doubles(p, name, values, (size_t)entries);
-    free(row_starts);
-    free(columns);
-    free(values);
+    csr_matrix csr = export_csr(p->mesh, p->operators, matrix);
+    save(p, name, "i8", csr.row_starts, (p->nodes + 1) * sizeof *csr.row_starts);
+    save(p, name, "i4", csr.columns, (size_t)csr.entries * sizeof *csr.columns);
+    save_doubles(p, name, csr.values, (size_t)csr.entries);
+    free_csr(&csr);
 }
 
 /* What the peers start from. */

@@ -1,3 +1,4 @@
 src_sources = files('version.c')
 
 subdir('mesh')
+subdir('io')

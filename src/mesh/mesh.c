@@ -140,7 +140,7 @@ void advfe_mesh_free(advfe_mesh *mesh) {
         afe_free(mesh->labels[k].name);
         afe_free(mesh->labels[k].facets);
     }
-    for (int k = 0; k < mesh->data_count; k++) {
+    for (int64_t k = 0; k < mesh->data_count; k++) {
         afe_node_data_release(&mesh->data[k]);
     }
     afe_free(mesh->data);

@@ -45,8 +45,8 @@ struct advfe_mesh {
     int label_count;
     afe_label *labels;  /* ascending */
     int64_t *node_tags; /* NULL unless the mesh came from a file */
-    int data_count;
-    afe_node_data *data; /* ascending in name, then step */
+    int64_t data_count;
+    afe_node_data *data; /* ascending in name, step and time */
 };
 
 /* The facet of a cell that lies opposite one of its corners. */

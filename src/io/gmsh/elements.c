@@ -1,0 +1,169 @@
+/* $Elements. */
+#include "src/io/gmsh/contents.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* A simplex's shape is its dimension. */
+enum { POINT, SEGMENT, TRIANGLE, TETRAHEDRON, QUADRILATERAL, HEXAHEDRON, PRISM, PYRAMID };
+
+typedef struct {
+    short shape;
+    short nodes; /* the corners come first */
+} element_type;
+
+/* By Gmsh's type number: simplices up to order 10, the others up to order 4. */
+static const element_type types[] = {
+    [15] = {POINT, 1},
+
+    [1] = {SEGMENT, 2},         [8] = {SEGMENT, 3},         [26] = {SEGMENT, 4},
+    [27] = {SEGMENT, 5},        [28] = {SEGMENT, 6},        [62] = {SEGMENT, 7},
+    [63] = {SEGMENT, 8},        [64] = {SEGMENT, 9},        [65] = {SEGMENT, 10},
+    [66] = {SEGMENT, 11},
+
+    [2] = {TRIANGLE, 3},        [9] = {TRIANGLE, 6},        [20] = {TRIANGLE, 9},
+    [21] = {TRIANGLE, 10},      [22] = {TRIANGLE, 12},      [23] = {TRIANGLE, 15},
+    [24] = {TRIANGLE, 15},      [25] = {TRIANGLE, 21},      [42] = {TRIANGLE, 28},
+    [43] = {TRIANGLE, 36},      [44] = {TRIANGLE, 45},      [45] = {TRIANGLE, 55},
+    [46] = {TRIANGLE, 66},      [52] = {TRIANGLE, 18},      [53] = {TRIANGLE, 21},
+    [54] = {TRIANGLE, 24},      [55] = {TRIANGLE, 27},      [56] = {TRIANGLE, 30},
+
+    [4] = {TETRAHEDRON, 4},     [11] = {TETRAHEDRON, 10},   [29] = {TETRAHEDRON, 20},
+    [30] = {TETRAHEDRON, 35},   [31] = {TETRAHEDRON, 56},   [71] = {TETRAHEDRON, 84},
+    [72] = {TETRAHEDRON, 120},  [73] = {TETRAHEDRON, 165},  [74] = {TETRAHEDRON, 220},
+    [75] = {TETRAHEDRON, 286},  [137] = {TETRAHEDRON, 16},  [32] = {TETRAHEDRON, 22},
+    [33] = {TETRAHEDRON, 28},   [79] = {TETRAHEDRON, 34},   [80] = {TETRAHEDRON, 40},
+    [81] = {TETRAHEDRON, 46},   [82] = {TETRAHEDRON, 52},   [83] = {TETRAHEDRON, 58},
+
+    [3] = {QUADRILATERAL, 4},   [10] = {QUADRILATERAL, 9},  [16] = {QUADRILATERAL, 8},
+    [36] = {QUADRILATERAL, 16}, [37] = {QUADRILATERAL, 25}, [39] = {QUADRILATERAL, 12},
+    [40] = {QUADRILATERAL, 16},
+
+    [5] = {HEXAHEDRON, 8},      [12] = {HEXAHEDRON, 27},    [17] = {HEXAHEDRON, 20},
+    [92] = {HEXAHEDRON, 64},    [93] = {HEXAHEDRON, 125},
+
+    [6] = {PRISM, 6},           [13] = {PRISM, 18},         [18] = {PRISM, 15},
+    [90] = {PRISM, 40},         [91] = {PRISM, 75},
+
+    [7] = {PYRAMID, 5},         [14] = {PYRAMID, 14},       [19] = {PYRAMID, 13},
+    [118] = {PYRAMID, 30},      [119] = {PYRAMID, 55}};
+
+#define SIMPLICES_ONLY                                                                             \
+    "only segments, triangles and tetrahedra are read; remove Recombine from the .geo, set "       \
+    "Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 0, and mesh it again"
+
+void afe_gmsh_refuse_foreign(afe_gmsh *file) {
+    static const char *const names[] = {"quadrilaterals", "hexahedra", "prisms", "pyramids"};
+    if (file->foreign_shapes == 0) {
+        return;
+    }
+    char list[80] = "";
+    for (int shape = QUADRILATERAL; shape <= PYRAMID; shape++) {
+        if (file->foreign_shapes >> shape & 1) {
+            const size_t length = strlen(list);
+            snprintf(list + length, sizeof list - length, "%s%s", length ? " and " : "",
+                     names[shape - QUADRILATERAL]);
+        }
+    }
+    file->in.token = file->foreign_place;
+    afe_scan_fail(&file->in, ADVFE_ERROR_UNSUPPORTED, "the mesh has %s, but " SIMPLICES_ONLY, list);
+}
+
+static element_type read_type(afe_scanner *in) {
+    const int32_t number = afe_scan_int(in, "an element type");
+    if (number < 0 || number >= (int32_t)(sizeof types / sizeof *types) || !types[number].nodes) {
+        afe_scan_fail(in, ADVFE_ERROR_UNSUPPORTED, "element type %d is unknown: " SIMPLICES_ONLY,
+                      number);
+        return types[15];
+    }
+    return types[number];
+}
+
+/* Other shapes are only noted, so that the refusal names the cells and not just their faces. */
+static void read_element_nodes(afe_gmsh *file, element_type type, int32_t owner) {
+    afe_scanner *in = &file->in;
+    afe_gmsh_element element = {
+        .dimension = type.shape, .of_entity = in->version == 4, .owner = owner, .place = in->token};
+    for (int k = 0; k < type.nodes && afe_scan_ok(in); k++) {
+        const int32_t node = afe_gmsh_node(file, afe_scan_size(in, "a node of an element"));
+        if (k <= type.shape && k < 4) {
+            element.node[k] = node;
+        }
+    }
+    afe_scan_end_record(in);
+    if (type.shape > TETRAHEDRON) {
+        file->foreign_place = file->foreign_shapes ? file->foreign_place : element.place;
+        file->foreign_shapes |= 1U << type.shape;
+    } else if (afe_scan_ok(in)) {
+        file->elements.items[file->elements.count++] = element;
+        file->top_dimension = type.shape > file->top_dimension ? type.shape : file->top_dimension;
+    }
+}
+
+static void reserve_elements(afe_gmsh *file, int64_t count) {
+    if (count >= INT32_MAX - file->elements.count) {
+        afe_scan_fail(&file->in, ADVFE_ERROR_LIMIT,
+                      "the file has %lld elements, above the limit of %d cells; use a coarser mesh",
+                      (long long)count + file->elements.count, ADVFE_MAX_CELLS);
+    }
+    if (afe_scan_ok(&file->in)) {
+        afe_scan_allocated(&file->in, AFE_RESERVE(file->elements, count));
+    }
+}
+
+static int64_t read_element_block(afe_gmsh *file, int64_t left) {
+    afe_scanner *in = &file->in;
+    (void)afe_scan_int(in, "the dimension of an entity");
+    const int32_t entity = afe_scan_int(in, "the tag of an entity");
+    const element_type type = read_type(in);
+    const int64_t size = afe_gmsh_block_size(in, left);
+    for (int64_t k = 0; k < size && afe_scan_ok(in); k++) {
+        afe_scan_begin_record(in);
+        (void)afe_scan_size(in, "an element tag");
+        read_element_nodes(file, type, entity);
+    }
+    return size;
+}
+
+/* Version 2 gives an element's physical group, then its entity and partitions. Returns the first.
+ */
+static int32_t read_group(afe_scanner *in, int64_t tag_count) {
+    const int32_t group = tag_count > 0 ? afe_scan_int(in, "a physical tag") : 0;
+    for (int64_t k = 1; k < tag_count && afe_scan_ok(in); k++) {
+        (void)afe_scan_int(in, "an entity or partition tag");
+    }
+    return group;
+}
+
+/* In text each element gives its own type. In binary a run of them shares one. */
+static int64_t read_element_run(afe_gmsh *file, int64_t left) {
+    afe_scanner *in = &file->in;
+    afe_scan_begin_record(in);
+    if (!in->raw) {
+        (void)afe_scan_size(in, "an element tag");
+    }
+    const element_type type = read_type(in);
+    const int64_t size = in->raw ? afe_gmsh_block_size(in, left) : 1;
+    const int64_t tag_count = afe_scan_count(in, "the number of an element's tags", 1);
+    for (int64_t k = 0; k < size && afe_scan_ok(in); k++) {
+        if (in->raw) {
+            (void)afe_scan_size(in, "an element tag");
+        }
+        read_element_nodes(file, type, read_group(in, tag_count));
+    }
+    return size;
+}
+
+void afe_gmsh_read_elements(afe_gmsh *file) {
+    afe_scanner *in = &file->in;
+    if (in->version == 4) {
+        afe_gmsh_read_blocks(file, "the number of elements", reserve_elements, read_element_block);
+        return;
+    }
+    int64_t left = afe_scan_count(in, "the number of elements", 4);
+    reserve_elements(file, left);
+    afe_scan_begin_data(in);
+    while (left > 0 && afe_scan_ok(in)) {
+        left -= read_element_run(file, left);
+    }
+}

@@ -1,0 +1,249 @@
+! Operators, the fields that they measure, and their spectra.
+module advfe_operations
+    use, intrinsic :: iso_c_binding
+    use advfe_constants
+    use advfe_support
+    use advfe_c_solver
+    use advfe_callbacks
+    use advfe_meshes
+    implicit none
+    private
+    public :: advfe_operators, advfe_operators_create, advfe_operators_free, &
+            advfe_operators_set_velocity, advfe_operators_set_cell_velocity, &
+            advfe_operators_set_stream_function, advfe_operators_set_form, &
+            advfe_operators_set_boundary, advfe_operators_apply, advfe_operators_entry_count, &
+            advfe_operators_export_csr, advfe_operators_kernel
+    public :: advfe_field_project, advfe_field_norm, advfe_field_inner_product, &
+            advfe_field_integral, advfe_field_from_density, advfe_field_to_density
+    public :: advfe_spectrum, advfe_spectrum_create, advfe_spectrum_free, advfe_spectrum_bound
+    public :: operators_handle, operators_mesh
+
+    type :: advfe_operators
+        private
+        type(c_ptr) :: handle = c_null_ptr
+        ! For the sizes of arrays. The C handle keeps it alive.
+        type(advfe_mesh) :: mesh
+    end type
+
+    type :: advfe_spectrum
+        private
+        type(c_ptr) :: handle = c_null_ptr
+    end type
+
+contains
+
+    pure type(c_ptr) function operators_handle(operators)
+        type(advfe_operators), intent(in) :: operators
+        operators_handle = operators%handle
+    end function
+
+    pure type(advfe_mesh) function operators_mesh(operators)
+        type(advfe_operators), intent(in) :: operators
+        operators_mesh = operators%mesh
+    end function
+
+    integer(c_int) function check_field(operators, name, field) result(status)
+        type(advfe_operators), intent(in) :: operators
+        character(len=*), intent(in) :: name
+        real(c_double), intent(in) :: field(..)
+        status = check_fields(name, field, advfe_mesh_node_count(operators%mesh), 1)
+    end function
+
+    integer(c_int) function advfe_operators_create(mesh, operators) result(status)
+        type(advfe_mesh), intent(in) :: mesh
+        type(advfe_operators), intent(out) :: operators
+        status = passed(c_operators_create(mesh_handle(mesh), operators%handle))
+        if (status == ADVFE_OK) operators%mesh = mesh
+    end function
+
+    subroutine advfe_operators_free(operators)
+        type(advfe_operators), intent(inout) :: operators
+        type(advfe_operators) :: none
+        call c_operators_free(operators%handle)
+        operators = none
+    end subroutine
+
+    integer(c_int) function advfe_operators_set_velocity(operators, nodal_velocity) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: nodal_velocity(..)
+        status = check_vectors("nodal_velocity", nodal_velocity, &
+                advfe_mesh_dimension(operators%mesh), advfe_mesh_node_count(operators%mesh))
+        if (status /= ADVFE_OK) return
+        status = passed(c_operators_set_velocity(operators%handle, c_loc(nodal_velocity)))
+    end function
+
+    integer(c_int) function advfe_operators_set_cell_velocity(operators, cell_velocity) &
+            result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: cell_velocity(..)
+        status = check_vectors("cell_velocity", cell_velocity, &
+                advfe_mesh_dimension(operators%mesh), advfe_mesh_cell_count(operators%mesh))
+        if (status /= ADVFE_OK) return
+        status = passed(c_operators_set_cell_velocity(operators%handle, c_loc(cell_velocity)))
+    end function
+
+    integer(c_int) function advfe_operators_set_stream_function(operators, nodal_values) &
+            result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: nodal_values(..)
+        status = check_field(operators, "nodal_values", nodal_values)
+        if (status /= ADVFE_OK) return
+        status = passed(c_operators_set_stream_function(operators%handle, c_loc(nodal_values)))
+    end function
+
+    integer(c_int) function advfe_operators_set_form(operators, form) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: form
+        status = passed(c_operators_set_form(operators%handle, form))
+    end function
+
+    integer(c_int) function advfe_operators_set_boundary(operators, label, kind) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: label, kind
+        status = passed(c_operators_set_boundary(operators%handle, label, kind))
+    end function
+
+    integer(c_int) function advfe_operators_apply(operators, matrix, x, y) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: matrix
+        real(c_double), intent(in), contiguous, target :: x(..)
+        real(c_double), intent(inout), contiguous, target :: y(..)
+        status = check_field(operators, "x", x)
+        if (status /= ADVFE_OK) return
+        status = check_field(operators, "y", y)
+        if (status /= ADVFE_OK) return
+        status = passed(c_operators_apply(operators%handle, matrix, c_loc(x), c_loc(y)))
+    end function
+
+    integer(c_int) function advfe_operators_entry_count(operators, matrix, count) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: matrix
+        integer(c_int64_t), intent(out) :: count
+        status = passed(c_operators_entry_count(operators%handle, matrix, count))
+    end function
+
+    ! Allocates the three arrays. Offsets and columns count from 1.
+    integer(c_int) function advfe_operators_export_csr(operators, matrix, row_starts, columns, &
+            values) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: matrix
+        integer(c_int64_t), allocatable, intent(inout) :: row_starts(:)
+        integer(c_int32_t), allocatable, intent(inout) :: columns(:)
+        real(c_double), allocatable, intent(inout) :: values(:)
+        integer(c_int64_t), allocatable :: new_starts(:)
+        integer(c_int32_t), allocatable :: new_columns(:)
+        real(c_double), allocatable, target :: new_values(:)
+        integer(c_int64_t) :: count
+        integer :: failure
+        status = advfe_operators_entry_count(operators, matrix, count)
+        if (status /= ADVFE_OK) return
+        allocate (new_starts(advfe_mesh_node_count(operators%mesh) + 1), new_columns(count), &
+                new_values(count), stat=failure)
+        if (failure /= 0) then
+            status = out_of_memory("a copy of the matrix")
+            return
+        end if
+        status = passed(c_operators_export_csr(operators%handle, matrix, new_starts, new_columns, &
+                c_loc(new_values), 1))
+        if (status /= ADVFE_OK) return
+        call move_alloc(new_starts, row_starts)
+        call move_alloc(new_columns, columns)
+        call move_alloc(new_values, values)
+    end function
+
+    function advfe_operators_kernel(operators) result(name)
+        type(advfe_operators), intent(in) :: operators
+        character(len=:), allocatable :: name
+        call from_c(c_operators_kernel(operators%handle), name)
+    end function
+
+    recursive integer(c_int) function advfe_field_project(operators, mass, callback, field, &
+            context) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: mass
+        procedure(advfe_point_function) :: callback
+        real(c_double), intent(inout), contiguous, target :: field(..)
+        class(*), target, optional :: context
+        type(callback_record), target :: record
+        status = check_field(operators, "field", field)
+        if (status /= ADVFE_OK) return
+        record%of_points => callback
+        record%extents(1) = advfe_mesh_dimension(operators%mesh)
+        call keep_context(record, context)
+        status = passed(c_field_project(operators%handle, mass, c_funloc(enter_point_function), &
+                c_loc(record), c_loc(field)))
+    end function
+
+    integer(c_int) function advfe_field_norm(operators, mass, field, norm) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: mass
+        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(out) :: norm
+        status = check_field(operators, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_field_norm(operators%handle, mass, c_loc(field), norm))
+    end function
+
+    integer(c_int) function advfe_field_inner_product(operators, mass, x, y, product) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: mass
+        real(c_double), intent(in), contiguous, target :: x(..), y(..)
+        real(c_double), intent(out) :: product
+        status = check_field(operators, "x", x)
+        if (status /= ADVFE_OK) return
+        status = check_field(operators, "y", y)
+        if (status /= ADVFE_OK) return
+        status = passed(c_field_inner_product(operators%handle, mass, c_loc(x), c_loc(y), product))
+    end function
+
+    integer(c_int) function advfe_field_integral(operators, field, integral) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(out) :: integral
+        status = check_field(operators, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_field_integral(operators%handle, c_loc(field), integral))
+    end function
+
+    integer(c_int) function advfe_field_from_density(operators, density, field) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: density(..)
+        real(c_double), intent(inout), contiguous, target :: field(..)
+        status = check_field(operators, "density", density)
+        if (status /= ADVFE_OK) return
+        status = check_field(operators, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_field_from_density(operators%handle, c_loc(density), c_loc(field)))
+    end function
+
+    integer(c_int) function advfe_field_to_density(operators, field, density) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(inout), contiguous, target :: density(..)
+        status = check_field(operators, "field", field)
+        if (status /= ADVFE_OK) return
+        status = check_field(operators, "density", density)
+        if (status /= ADVFE_OK) return
+        status = passed(c_field_to_density(operators%handle, c_loc(field), c_loc(density)))
+    end function
+
+    integer(c_int) function advfe_spectrum_create(operators, mass, spectrum) result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: mass
+        type(advfe_spectrum), intent(out) :: spectrum
+        status = passed(c_spectrum_create(operators%handle, mass, spectrum%handle))
+    end function
+
+    subroutine advfe_spectrum_free(spectrum)
+        type(advfe_spectrum), intent(inout) :: spectrum
+        call c_spectrum_free(spectrum%handle)
+        spectrum = advfe_spectrum()
+    end subroutine
+
+    integer(c_int) function advfe_spectrum_bound(spectrum, bound, value) result(status)
+        type(advfe_spectrum), intent(in) :: spectrum
+        integer(c_int), intent(in) :: bound
+        real(c_double), intent(out) :: value
+        status = passed(c_spectrum_bound(spectrum%handle, bound, value))
+    end function
+end module

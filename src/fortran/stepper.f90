@@ -1,0 +1,330 @@
+! Steppers. An optional array or callback that is left out is C's NULL.
+module advfe_steppers
+    use, intrinsic :: iso_c_binding
+    use advfe_constants
+    use advfe_support
+    use advfe_c_solver
+    use advfe_callbacks
+    use advfe_meshes
+    use advfe_operations
+    implicit none
+    private
+    public :: advfe_stepper, advfe_stepper_create, advfe_stepper_free, advfe_stepper_set_option, &
+            advfe_stepper_option, advfe_stepper_set_step, advfe_stepper_step, &
+            advfe_stepper_set_time, advfe_stepper_time, advfe_stepper_set_field_count, &
+            advfe_stepper_field_count, advfe_stepper_set_regularizer, advfe_stepper_set_inflow, &
+            advfe_stepper_set_inflow_callback, advfe_stepper_set_source, &
+            advfe_stepper_set_source_callback, advfe_stepper_set_velocity_callback, &
+            advfe_stepper_set_monitor, advfe_stepper_stable_step, advfe_stepper_safe_step, &
+            advfe_stepper_advance, advfe_stepper_advance_to, advfe_stepper_interrupt, &
+            advfe_stepper_invariant, advfe_stepper_balance, advfe_stepper_counter
+
+    integer, parameter :: INFLOW = 1, SOURCE = 2, MONITORING = 3, VELOCITY = 4
+
+    type :: advfe_stepper
+        private
+        type(c_ptr) :: handle = c_null_ptr
+        integer(c_int32_t) :: node_count = 0
+        ! One for each of the roles above. C holds their addresses, so they lie outside the handle,
+        ! which the caller may copy or move.
+        type(callback_record), pointer :: records(:) => null()
+    end type
+
+    ! A count of steps may be of either kind.
+    interface advfe_stepper_advance
+        module procedure advance_32, advance_64
+    end interface
+
+    interface advfe_stepper_set_monitor
+        module procedure set_monitor_32, set_monitor_64
+    end interface
+
+contains
+
+    integer(c_int) function advfe_stepper_create(operators, scheme, mass, step, stepper) &
+            result(status)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: scheme, mass
+        real(c_double), intent(in) :: step
+        type(advfe_stepper), intent(out) :: stepper
+        integer :: failure
+        status = passed(c_stepper_create(operators_handle(operators), scheme, mass, step, &
+                stepper%handle))
+        if (status /= ADVFE_OK) return
+        allocate (stepper%records(VELOCITY), stat=failure)
+        if (failure /= 0) then
+            call advfe_stepper_free(stepper)
+            status = out_of_memory("a stepper")
+            return
+        end if
+        stepper%node_count = advfe_mesh_node_count(operators_mesh(operators))
+        stepper%records(VELOCITY)%extents = [advfe_mesh_dimension(operators_mesh(operators)), &
+                stepper%node_count]
+        call note_field_count(stepper)
+    end function
+
+    subroutine advfe_stepper_free(stepper)
+        type(advfe_stepper), intent(inout) :: stepper
+        call c_stepper_free(stepper%handle)
+        if (associated(stepper%records)) deallocate (stepper%records)
+        stepper = advfe_stepper()
+    end subroutine
+
+    integer(c_int) function advfe_stepper_set_option(stepper, option, value) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: option
+        real(c_double), intent(in) :: value
+        status = passed(c_stepper_set_option(stepper%handle, option, value))
+    end function
+
+    integer(c_int) function advfe_stepper_option(stepper, option, value) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: option
+        real(c_double), intent(out) :: value
+        status = passed(c_stepper_option(stepper%handle, option, value))
+    end function
+
+    integer(c_int) function advfe_stepper_set_step(stepper, step) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in) :: step
+        status = passed(c_stepper_set_step(stepper%handle, step))
+    end function
+
+    pure real(c_double) function advfe_stepper_step(stepper)
+        type(advfe_stepper), intent(in) :: stepper
+        advfe_stepper_step = c_stepper_step(stepper%handle)
+    end function
+
+    integer(c_int) function advfe_stepper_set_time(stepper, time) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in) :: time
+        status = passed(c_stepper_set_time(stepper%handle, time))
+    end function
+
+    pure real(c_double) function advfe_stepper_time(stepper)
+        type(advfe_stepper), intent(in) :: stepper
+        advfe_stepper_time = c_stepper_time(stepper%handle)
+    end function
+
+    integer(c_int) function advfe_stepper_set_field_count(stepper, field_count) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: field_count
+        status = passed(c_stepper_set_field_count(stepper%handle, field_count))
+        if (status == ADVFE_OK) call note_field_count(stepper)
+    end function
+
+    pure integer(c_int) function advfe_stepper_field_count(stepper)
+        type(advfe_stepper), intent(in) :: stepper
+        advfe_stepper_field_count = c_stepper_field_count(stepper%handle)
+    end function
+
+    ! Offsets and columns count from 1.
+    integer(c_int) function advfe_stepper_set_regularizer(stepper, row_starts, columns, values) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int64_t), intent(in) :: row_starts(:)
+        integer(c_int32_t), intent(in) :: columns(:)
+        real(c_double), intent(in), contiguous, target :: values(:)
+        integer(c_int64_t) :: found, wanted
+        found = size(row_starts, kind=c_int64_t)
+        wanted = stepper%node_count + 1
+        if (c_associated(stepper%handle) .and. found /= wanted) then
+            status = refused("the size of row_starts", found, "", wanted)
+            return
+        end if
+        found = min(size(columns, kind=c_int64_t), size(values, kind=c_int64_t))
+        wanted = max(maxval(row_starts), 1_c_int64_t) - 1
+        if (found < wanted) then
+            status = refused("the size of columns or values", found, "at least ", wanted)
+            return
+        end if
+        status = passed(c_stepper_set_regularizer(stepper%handle, row_starts, columns, &
+                c_loc(values), 1))
+    end function
+
+    integer(c_int) function advfe_stepper_set_inflow(stepper, nodal_values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in), contiguous, target, optional :: nodal_values(..)
+        type(c_ptr) :: address
+        status = optional_fields(stepper, nodal_values, address)
+        if (status == ADVFE_OK) status = passed(c_stepper_set_inflow(stepper%handle, address))
+    end function
+
+    integer(c_int) function advfe_stepper_set_inflow_callback(stepper, callback, context) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        status = set_time_function(stepper, c_stepper_set_inflow_callback, INFLOW, callback, &
+                context)
+    end function
+
+    integer(c_int) function advfe_stepper_set_source(stepper, nodal_values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in), contiguous, target, optional :: nodal_values(..)
+        type(c_ptr) :: address
+        status = optional_fields(stepper, nodal_values, address)
+        if (status == ADVFE_OK) status = passed(c_stepper_set_source(stepper%handle, address))
+    end function
+
+    integer(c_int) function advfe_stepper_set_source_callback(stepper, callback, context) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        status = set_time_function(stepper, c_stepper_set_source_callback, SOURCE, callback, &
+                context)
+    end function
+
+    integer(c_int) function advfe_stepper_set_velocity_callback(stepper, callback, context) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        status = set_time_function(stepper, c_stepper_set_velocity_callback, VELOCITY, callback, &
+                context)
+    end function
+
+    integer(c_int) function set_monitor_64(stepper, interval, monitor, context) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int64_t), intent(in) :: interval
+        procedure(advfe_monitor_function), optional :: monitor
+        class(*), target, optional :: context
+        type(c_funptr) :: entry_point
+        entry_point = c_null_funptr
+        if (present(monitor)) entry_point = c_funloc(enter_monitor)
+        status = passed(c_stepper_set_monitor(stepper%handle, interval, entry_point, &
+                record_address(stepper, MONITORING)))
+        if (status /= ADVFE_OK .or. .not. present(monitor)) return
+        stepper%records(MONITORING)%monitor => monitor
+        call keep_context(stepper%records(MONITORING), context)
+    end function
+
+    integer(c_int) function set_monitor_32(stepper, interval, monitor, context) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int32_t), intent(in) :: interval
+        procedure(advfe_monitor_function), optional :: monitor
+        class(*), target, optional :: context
+        status = set_monitor_64(stepper, int(interval, c_int64_t), monitor, context)
+    end function
+
+    integer(c_int) function advfe_stepper_stable_step(stepper, step) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(out) :: step
+        status = passed(c_stepper_stable_step(stepper%handle, step))
+    end function
+
+    integer(c_int) function advfe_stepper_safe_step(stepper, step) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(out) :: step
+        status = passed(c_stepper_safe_step(stepper%handle, step))
+    end function
+
+    recursive integer(c_int) function advance_64(stepper, field, steps) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(inout), contiguous, target :: field(..)
+        integer(c_int64_t), intent(in) :: steps
+        status = check_carried(stepper, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_advance(stepper%handle, c_loc(field), steps))
+    end function
+
+    recursive integer(c_int) function advance_32(stepper, field, steps) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(inout), contiguous, target :: field(..)
+        integer(c_int32_t), intent(in) :: steps
+        status = advance_64(stepper, field, int(steps, c_int64_t))
+    end function
+
+    recursive integer(c_int) function advfe_stepper_advance_to(stepper, field, time) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(in) :: time
+        status = check_carried(stepper, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_advance_to(stepper%handle, c_loc(field), time))
+    end function
+
+    subroutine advfe_stepper_interrupt(stepper)
+        type(advfe_stepper), intent(in) :: stepper
+        call c_stepper_interrupt(stepper%handle)
+    end subroutine
+
+    ! values has one for each field, so for a single field it may be a scalar.
+    integer(c_int) function advfe_stepper_invariant(stepper, field, values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(inout), contiguous, target :: values(..)
+        status = check_carried(stepper, "field", field)
+        if (status /= ADVFE_OK) return
+        status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_invariant(stepper%handle, c_loc(field), c_loc(values)))
+    end function
+
+    integer(c_int) function advfe_stepper_balance(stepper, term, values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: term
+        real(c_double), intent(inout), contiguous, target :: values(..)
+        status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_balance(stepper%handle, term, c_loc(values)))
+    end function
+
+    integer(c_int) function advfe_stepper_counter(stepper, counter, value) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: counter
+        integer(c_int64_t), intent(out) :: value
+        status = passed(c_stepper_counter(stepper%handle, counter, value))
+    end function
+
+    integer(c_int) function check_carried(stepper, name, fields) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        character(len=*), intent(in) :: name
+        real(c_double), intent(in) :: fields(..)
+        status = check_fields(name, fields, stepper%node_count, advfe_stepper_field_count(stepper))
+    end function
+
+    integer(c_int) function optional_fields(stepper, nodal_values, address) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(in), target, optional :: nodal_values(..)
+        type(c_ptr), intent(out) :: address
+        address = c_null_ptr
+        status = ADVFE_OK
+        if (.not. present(nodal_values)) return
+        address = c_loc(nodal_values)
+        status = check_carried(stepper, "nodal_values", nodal_values)
+    end function
+
+    subroutine note_field_count(stepper)
+        type(advfe_stepper), intent(in) :: stepper
+        integer :: role
+        do role = INFLOW, MONITORING
+            stepper%records(role)%extents = [stepper%node_count, advfe_stepper_field_count(stepper)]
+        end do
+    end subroutine
+
+    type(c_ptr) function record_address(stepper, role)
+        type(advfe_stepper), intent(in) :: stepper
+        integer, intent(in) :: role
+        record_address = c_null_ptr
+        if (associated(stepper%records)) record_address = c_loc(stepper%records(role))
+    end function
+
+    ! The record changes only once C has agreed, so that a failure leaves the old callback whole.
+    integer(c_int) function set_time_function(stepper, setter, role, callback, context) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        procedure(c_stepper_set_inflow_callback) :: setter
+        integer, intent(in) :: role
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        type(c_funptr) :: entry_point
+        entry_point = c_null_funptr
+        if (present(callback)) entry_point = c_funloc(enter_time_function)
+        status = passed(setter(stepper%handle, entry_point, record_address(stepper, role)))
+        if (status /= ADVFE_OK .or. .not. present(callback)) return
+        stepper%records(role)%of_time => callback
+        call keep_context(stepper%records(role), context)
+    end function
+end module

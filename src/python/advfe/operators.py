@@ -1,0 +1,134 @@
+"""The matrices of a mesh and a velocity, and the fields that they measure."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any, Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _calls, _convert as convert
+from ._convert import Reals, pointer
+from ._handle import Handle, address
+from ._library import PointFunction, library
+from .constants import Boundary, Form, Mass, Matrix
+from .errors import check
+from .mesh import Mesh
+
+
+class Operators(Handle):
+    """The finite-element matrices M, M̃, K and Q."""
+
+    _free = library.advfe_operators_free
+
+    def __init__(self, mesh: Mesh) -> None:
+        """Starts with zero velocity, the symmetric form and walls all round."""
+        self._pointer = convert.output(ctypes.c_void_p, library.advfe_operators_create,
+                                       address(mesh, Mesh, "mesh"))
+        self._mesh = mesh
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh that they were made from."""
+        return self._mesh
+
+    @property
+    def kernel(self) -> str:
+        """The kernel in use: "avx512", "avx2" or "portable"."""
+        return convert.decoded(library.advfe_operators_kernel(self._pointer))
+
+    def _field(self, values: ArrayLike, name: str) -> Any:
+        return pointer(convert.reals(values, name, (self.mesh.node_count,)))
+
+    def _new_field(self, function: Any, *arguments: Any) -> Reals:
+        field = np.zeros(self.mesh.node_count)
+        _calls.guarded(function, self._pointer, *arguments, pointer(field))
+        return field
+
+    def _number(self, function: Any, *arguments: Any) -> float:
+        return float(convert.output(ctypes.c_double, function, self._pointer, *arguments))
+
+    def set_velocity(self, nodal_velocity: ArrayLike) -> None:
+        """Sets a continuous, piecewise linear velocity, (node_count, dimension)."""
+        shape = (self.mesh.node_count, self.mesh.dimension)
+        check(library.advfe_operators_set_velocity(
+            self._pointer, pointer(convert.reals(nodal_velocity, "nodal_velocity", shape))))
+
+    def set_cell_velocity(self, cell_velocity: ArrayLike) -> None:
+        """Sets a velocity that is constant on each cell, (cell_count, dimension)."""
+        shape = (self.mesh.cell_count, self.mesh.dimension)
+        check(library.advfe_operators_set_cell_velocity(
+            self._pointer, pointer(convert.reals(cell_velocity, "cell_velocity", shape))))
+
+    def set_stream_function(self, nodal_values: ArrayLike) -> None:
+        """Sets the velocity (∂ψ/∂y, −∂ψ/∂x) on a plane mesh of triangles."""
+        check(library.advfe_operators_set_stream_function(
+            self._pointer, self._field(nodal_values, "nodal_values")))
+
+    def set_form(self, form: Form | str) -> None:
+        """Sets the form of the equation."""
+        check(library.advfe_operators_set_form(self._pointer, convert.choice(Form, form)))
+
+    def set_boundary(self, label: int | str, kind: Boundary | str) -> None:
+        """Sets the kind of the facets with a label: its number, its name, or ALL_LABELS."""
+        number = self.mesh.find_label(label) if isinstance(label, str) else label
+        check(library.advfe_operators_set_boundary(
+            self._pointer, convert.integer(number, "label"), convert.choice(Boundary, kind)))
+
+    def apply(self, matrix: Matrix | str, x: ArrayLike) -> Reals:
+        """The product of a matrix and a field."""
+        return self._new_field(library.advfe_operators_apply, convert.choice(Matrix, matrix),
+                               self._field(x, "x"))
+
+    def export_csr(self, matrix: Matrix | str) -> Any:
+        """A copy of a matrix, as a scipy.sparse.csr_matrix."""
+        from scipy.sparse import csr_matrix  # Slow to import, and needed by few.
+
+        which = convert.choice(Matrix, matrix)
+        size = self.mesh.node_count
+        count = convert.output(ctypes.c_int64, library.advfe_operators_entry_count, self._pointer,
+                               which)
+        row_starts = np.empty(size + 1, np.int64)
+        columns = np.empty(count, np.int32)
+        values = np.empty(count)
+        check(library.advfe_operators_export_csr(self._pointer, which, pointer(row_starts),
+                                                 pointer(columns), pointer(values), 0))
+        return csr_matrix((values, columns, row_starts), shape=(size, size))
+
+    def write_matrix_market(self, matrix: Matrix | str, path: convert.Path) -> None:
+        """Writes a matrix as a Matrix Market file."""
+        check(library.advfe_operators_write_matrix_market(
+            self._pointer, convert.choice(Matrix, matrix), convert.path(path)))
+
+    def project(self, mass: Mass | str, function: Callable[[Reals], ArrayLike]) -> Reals:
+        """The L2 projection of a function, which maps points (count, dimension) to count values."""
+        def evaluate(count: int, points: Any, values: Any) -> None:
+            result = function(convert.view(points, (count, self.mesh.dimension)).copy())
+            convert.view(values, (count,))[:] = convert.reals(
+                result, "the result of the function", (count,))
+
+        return self._new_field(library.advfe_field_project, convert.choice(Mass, mass),
+                               _calls.callback(PointFunction, evaluate), None)
+
+    def norm(self, mass: Mass | str, field: ArrayLike) -> float:
+        """The norm √(zᵀBz)."""
+        return self._number(library.advfe_field_norm, convert.choice(Mass, mass),
+                            self._field(field, "field"))
+
+    def inner_product(self, mass: Mass | str, x: ArrayLike, y: ArrayLike) -> float:
+        """The inner product xᵀBy."""
+        return self._number(library.advfe_field_inner_product, convert.choice(Mass, mass),
+                            self._field(x, "x"), self._field(y, "y"))
+
+    def integral(self, field: ArrayLike) -> float:
+        """The integral of a field."""
+        return self._number(library.advfe_field_integral, self._field(field, "field"))
+
+    def from_density(self, density: ArrayLike) -> Reals:
+        """The field √ρ that carries a density."""
+        return self._new_field(library.advfe_field_from_density, self._field(density, "density"))
+
+    def to_density(self, field: ArrayLike) -> Reals:
+        """The density that a field carries."""
+        return self._new_field(library.advfe_field_to_density, self._field(field, "field"))

@@ -1,0 +1,28 @@
+python = import('python').find_installation(modules: ['numpy', 'scipy'],
+  required: get_option('python'))
+have_python = python.found() and python.language_version().version_compare('>=3.9')
+if not have_python
+  assert(not get_option('python').enabled(), 'The Python package needs Python 3.9 or later')
+  subdir_done()
+endif
+
+python_folder = python.get_install_dir(pure: true, subdir: 'advfe')
+install_subdir('advfe', install_dir: python_folder, strip_directory: true,
+  exclude_directories: '__pycache__')
+
+# The package finds its library by the way from the one folder to the other.
+configure_file(input: 'location.txt.in', output: 'location.txt',
+  configuration: {
+    'package': get_option('prefix') / python_folder,
+    'library': get_option('prefix') / get_option('libdir') / 'libadvfe.so.@0@'.format(
+      meson.project_version().split('.')[0]),
+  },
+  install_dir: python_folder)
+
+# For the tests and `meson devenv`: the package in the sources, with the library in the build.
+python_environment = environment({
+  'ADVFE_LIBRARY': advfe_library.get_shared_lib().full_path(),
+  'PYTHONDONTWRITEBYTECODE': '1',
+})
+python_environment.prepend('PYTHONPATH', meson.current_source_dir())
+meson.add_devenv(python_environment)

@@ -45,8 +45,7 @@ class Mesh(Handle):
         counts = convert.nodes(divisions, "divisions", (None,))
         bits = 0
         for axis in periodic_axes:
-            if isinstance(axis, bool) or not 0 <= convert.integer(axis, "a periodic axis") < min(
-                    len(counts), 3):
+            if isinstance(axis, (bool, np.bool_)) or axis not in range(min(len(counts), 3)):
                 raise ArgumentError(f"periodic_axes holds {axis}; it must list axes by their "
                                     f"numbers, from 0 to {len(counts) - 1}")
             bits |= 1 << int(axis)

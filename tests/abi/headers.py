@@ -69,3 +69,8 @@ def constants(header="advfe.h"):
     """The values of all enums and integer macros."""
     return {**macros(header), **{name: value for enum in enums(header).values()
                                  for name, value in enum.items()}}
+
+
+def header_of(library):
+    """The header of a library: advfe.h for advfe, petsc.h for advfe-petsc."""
+    return library.removeprefix("advfe-") + ".h"

@@ -1,0 +1,20 @@
+abi_libraries = {'advfe': advfe_library.get_shared_lib()}
+
+foreach name, library : abi_libraries
+  test('symbols of ' + name, script_python,
+    args: [files('test_symbols.py'), name, library, meson.project_version()],
+    env: script_environment, suite: 'abi')
+endforeach
+
+test('headers', script_python,
+  args: [files('test_headers.py'), advfe_library.get_static_lib()],
+  env: script_environment, suite: 'abi', timeout: 300)
+
+# The baseline describes 64-bit Linux.
+abidiff = find_program('abidiff', required: get_option('tests'))
+if abidiff.found() and cc.sizeof('long') == 8
+  test('abidiff', script_python, args: [files('check.py'), abi_libraries.keys()],
+    env: script_environment, suite: 'long', timeout: 900)
+  test('abidiff notices breaks', script_python, args: files('test_check.py'),
+    env: script_environment, suite: 'abi', timeout: 300)
+endif

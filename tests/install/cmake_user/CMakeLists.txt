@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.16)
+project(user C)
+
+foreach(request "2.0" "1.99" "1.0;COMPONENTS;absent")
+  find_package(advfe ${request} QUIET)
+  if(advfe_FOUND)
+    message(FATAL_ERROR "The request '${request}' should have failed")
+  endif()
+endforeach()
+
+find_package(advfe 1.0 REQUIRED COMPONENTS ${components})
+add_executable(shared ../probe.c)
+target_link_libraries(shared advfe::advfe)
+add_executable(static ../probe.c)
+target_link_libraries(static advfe::static)
+
+if("fortran" IN_LIST components)
+  enable_language(Fortran)
+  add_executable(fortran ../probe.f90)
+  target_link_libraries(fortran advfe::fortran)
+endif()

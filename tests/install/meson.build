@@ -1,0 +1,12 @@
+install_tools = true
+foreach name : ['git', 'cmake', 'c++']
+  install_tools = find_program(name, required: get_option('tests')).found() and install_tools
+endforeach
+
+# The test expects whatever this build has.
+if install_tools
+  test('install', script_python,
+    args: [files('test_install.py'), meson.project_version(), components,
+      have_python ? ['python=' + python.full_path()] : []],
+    env: script_environment, suite: 'long', timeout: 1200)
+endif

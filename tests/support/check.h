@@ -16,6 +16,9 @@
 /* The call fails with this status, and its message holds this text. */
 #define assert_fails(call, status, text) check_status((call), (status), (text), __FILE__, __LINE__)
 
+/* The message of the last failure holds this text too. */
+#define assert_message(text) assert_fails(ADVFE_ERROR_ARGUMENT, ADVFE_ERROR_ARGUMENT, (text))
+
 /* |actual − expected| ≤ tolerance, in double precision. NaN fails. */
 #define assert_near(actual, expected, tolerance)                                                   \
     check_near((actual), (expected), (tolerance), __FILE__, __LINE__)

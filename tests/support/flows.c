@@ -76,11 +76,30 @@ double smooth_field(const double *x) {
     return 1.5 + sin(3 * x[0] + 2 * x[1] - x[2]);
 }
 
+double plateau(const double *x) {
+    return hypot(hypot(x[0] - 0.4, fmax(0, fabs(x[1] - 0.2) - 0.2)), x[2] / 2) < 0.25;
+}
+
+static int on_a_side(double coordinate) {
+    return fabs(coordinate - 0.5) > 0.5 - 1e-14;
+}
+
+double *random_stream(const advfe_mesh *mesh, generator *random) {
+    double *stream = random_values(random, advfe_mesh_node_count(mesh));
+    const int dimension = advfe_mesh_dimension(mesh);
+    for (int32_t i = 0; i < advfe_mesh_node_count(mesh) * dimension; i++) {
+        if (on_a_side(advfe_mesh_coordinates(mesh)[i])) {
+            stream[i / dimension] = 0;
+        }
+    }
+    return stream;
+}
+
 double *random_velocity(const advfe_mesh *mesh, generator *random) {
     const int32_t count = advfe_mesh_node_count(mesh) * advfe_mesh_dimension(mesh);
     double *velocity = random_values(random, count);
     for (int32_t i = 0; i < count; i++) {
-        if (fabs(advfe_mesh_coordinates(mesh)[i] - 0.5) > 0.5 - 1e-14) {
+        if (on_a_side(advfe_mesh_coordinates(mesh)[i])) {
             velocity[i] = 0;
         }
     }

@@ -37,6 +37,12 @@ void rotation_velocity(const double *x, double *v);
 /* Smooth, positive and without symmetry. */
 double smooth_field(const double *x);
 
+/* 1 in a rounded region off the centre, and 0 outside. */
+double plateau(const double *x);
+
+/* Random nodal values that are zero on the sides of the unit box; owned. */
+double *random_stream(const advfe_mesh *mesh, generator *random);
+
 /* Random nodal vectors that follow the sides of the unit box; owned. */
 double *random_velocity(const advfe_mesh *mesh, generator *random);
 

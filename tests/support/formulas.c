@@ -1,6 +1,6 @@
 #include "tests/support/formulas.h"
 
-const method linear_methods[METHOD_COUNT] = {
+const method methods[METHOD_COUNT] = {
     {ADVFE_SCHEME_EULER, 0},
     {ADVFE_SCHEME_RK2, 0},
     {ADVFE_SCHEME_NONSTANDARD, 2.5},
@@ -20,7 +20,18 @@ const method linear_methods[METHOD_COUNT] = {
     {ADVFE_SCHEME_PADE8, 0},
     {ADVFE_SCHEME_RK4, 0},
     {ADVFE_SCHEME_EXPONENTIAL, 0},
+    {ADVFE_SCHEME_FCT, 0},
 };
+
+void for_each_method(int count, const problem *p,
+                     void (*check)(const problem *p, method m, advfe_mass mass)) {
+    for (int k = 0; k < count; k++) {
+        if (!needs_skew(methods[k]) || (p->form == ADVFE_FORM_SYMMETRIC && !p->open)) {
+            check(p, methods[k], CONSISTENT);
+            check(p, methods[k], LUMPED);
+        }
+    }
+}
 
 const advfe_scheme unitary_schemes[UNITARY_COUNT] = {ADVFE_SCHEME_CRANK_NICOLSON,
                                                      ADVFE_SCHEME_PADE4, ADVFE_SCHEME_PADE6,
@@ -45,6 +56,34 @@ advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, d
         with_option(stepper, mu ? ADVFE_OPTION_MU : ADVFE_OPTION_BETA, m.parameter);
     }
     return with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, is_never_stable(m));
+}
+
+double working_step(const problem *p, method m, advfe_mass mass) {
+    const double courant = 1 / bound_of(p, mass, ADVFE_BOUND_NORM_A);
+    return is_never_stable(m)
+               ? 0.3 * courant
+               : fmin(2 * courant, 0.9 * stable_step_of(stepper_for_method(p, m, mass, courant)));
+}
+
+int order_on_a_fixed_mesh(method m) {
+    static const int orders[] = {
+        [ADVFE_SCHEME_EULER] = 1,
+        [ADVFE_SCHEME_RK2] = 2,
+        [ADVFE_SCHEME_NONSTANDARD] = 1,
+        [ADVFE_SCHEME_REGULARIZED] = 1,
+        [ADVFE_SCHEME_REGULARIZED2] = 2,
+        [ADVFE_SCHEME_REGULARIZED_CUSTOM] = 1,
+        [ADVFE_SCHEME_LAX_WENDROFF] = 1,
+        [ADVFE_SCHEME_THETA] = 1,
+        [ADVFE_SCHEME_CRANK_NICOLSON] = 2,
+        [ADVFE_SCHEME_PADE4] = 4,
+        [ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF] = 2,
+        [ADVFE_SCHEME_PADE6] = 6,
+        [ADVFE_SCHEME_PADE8] = 8,
+        [ADVFE_SCHEME_RK4] = 4,
+        [ADVFE_SCHEME_EXPONENTIAL] = 0,
+    };
+    return orders[m.scheme];
 }
 
 /* XᵀAX. */

@@ -10,9 +10,13 @@ typedef struct {
     double parameter;
 } method;
 
-/* Every linear scheme, those with a parameter at several values. */
-enum { METHOD_COUNT = 19 };
-extern const method linear_methods[METHOD_COUNT];
+/* Every scheme, those with a parameter at several values. The last, `fct`, alone is not linear. */
+enum { LINEAR_COUNT = 19, METHOD_COUNT = 20 };
+extern const method methods[METHOD_COUNT];
+
+/* Runs a check on each of the first `count` methods that the problem allows, with either mass. */
+void for_each_method(int count, const problem *p,
+                     void (*check)(const problem *p, method m, advfe_mass mass));
 
 /* The schemes that keep ‖z‖ itself. */
 enum { UNITARY_COUNT = 5 };
@@ -25,6 +29,12 @@ bool needs_skew(method m);
 
 /* With its parameter set, and with growth allowed if it is never stable. */
 advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, double step);
+
+/* A step that the method takes in earnest: most of its stable step, and no more than 2/‖A‖. */
+double working_step(const problem *p, method m, advfe_mass mass);
+
+/* The order in time on a fixed mesh in a steady flow; 0 for `exponential`. */
+int order_on_a_fixed_mesh(method m);
 
 /* The operators for the unknown u = Lᵀz, with B = LLᵀ. The B-norm of z is the plain norm of u. */
 typedef struct {

@@ -28,6 +28,10 @@ problem small_problem(int dimension, generator *random) {
     return problem_on(mesh, random_velocity(mesh, random));
 }
 
+double *rough_field(const problem *p) {
+    return random_values(&(generator){(uint64_t)p->nodes}, p->nodes);
+}
+
 void use_velocity(problem *p, const double *nodal_velocity) {
     assert_ok(advfe_operators_set_velocity(p->operators, nodal_velocity));
     p->velocity = nodal_velocity;
@@ -140,6 +144,9 @@ double bound_of(const problem *p, advfe_mass mass, advfe_bound bound) {
 }
 
 advfe_stepper *stepper_for(const problem *p, advfe_scheme scheme, advfe_mass mass, double step) {
+    describe_case("%s, mass %d, step %g; %dD, %d nodes, form %d, %s", advfe_scheme_name(scheme),
+                  mass, step, advfe_mesh_dimension(p->mesh), p->nodes, p->form,
+                  p->open ? "open" : "not all open");
     advfe_stepper *stepper = NULL;
     assert_ok(advfe_stepper_create(p->operators, scheme, mass, step, &stepper));
     own_stepper(stepper);
@@ -169,6 +176,30 @@ double *advanced_singly(const problem *p, advfe_stepper *stepper, const double *
         assert_ok(advfe_stepper_advance(stepper, field, 1));
     }
     return field;
+}
+
+/* The time, the count of steps, and the three terms of the balance of each field. */
+static double *progress_of(const advfe_stepper *stepper) {
+    const int fields = advfe_stepper_field_count(stepper);
+    double *progress = zeros(2 + 3 * fields);
+    progress[0] = advfe_stepper_time(stepper);
+    progress[1] = (double)counter_of(stepper, ADVFE_COUNTER_STEPS);
+    for (int term = 0; term < 3; term++) {
+        assert_ok(
+            advfe_stepper_balance(stepper, (advfe_balance)term, progress + 2 + term * fields));
+    }
+    return progress;
+}
+
+void check_advance_fails(const problem *p, advfe_stepper *stepper, const double *start,
+                         int64_t steps, advfe_status status, const char *text, const char *file,
+                         int line) {
+    const int fields = advfe_stepper_field_count(stepper);
+    const double *before = progress_of(stepper);
+    double *field = copy_of(start, p->nodes * fields);
+    check_status(advfe_stepper_advance(stepper, field, steps), status, text, file, line);
+    check_same_bits(field, start, p->nodes * fields, file, line);
+    check_same_bits(progress_of(stepper), before, 2 + 3 * fields, file, line);
 }
 
 double stable_step_of(advfe_stepper *stepper) {

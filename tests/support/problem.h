@@ -40,6 +40,9 @@ problem model_problem(int dimension, int32_t divisions);
 /* A rough, compressible flow between walls, on an irregular mesh of 24 to 64 nodes. */
 problem small_problem(int dimension, generator *random);
 
+/* A random field that is the same at every call. */
+double *rough_field(const problem *p);
+
 void use_velocity(problem *p, const double *nodal_velocity);
 void use_cell_velocity(problem *p, const double *cell_velocity);
 void use_stream_function(problem *p, const double *nodal_values);
@@ -66,6 +69,15 @@ advfe_stepper *with_option(advfe_stepper *stepper, advfe_option option, double v
 double *advanced(const problem *p, advfe_stepper *stepper, const double *start, int64_t steps);
 double *advanced_singly(const problem *p, advfe_stepper *stepper, const double *start,
                         int64_t steps);
+
+/* Advancing fails with this status and text, and leaves the fields, the time, the count of steps
+ * and the balance as they were. */
+#define assert_advance_fails(p, stepper, start, steps, status, text)                               \
+    check_advance_fails((p), (stepper), (start), (steps), (status), (text), __FILE__, __LINE__)
+
+void check_advance_fails(const problem *p, advfe_stepper *stepper, const double *start,
+                         int64_t steps, advfe_status status, const char *text, const char *file,
+                         int line);
 
 double stable_step_of(advfe_stepper *stepper);
 double safe_step_of(advfe_stepper *stepper);

@@ -1,0 +1,285 @@
+/* An unstable run ends with an error, and a stable one never does. */
+#include "tests/support/formulas.h"
+
+#include <string.h>
+
+static bool has_limit(method m) {
+    return !is_never_stable(m) && m.scheme != ADVFE_SCHEME_THETA &&
+           (!advfe_scheme_is_reversible(m.scheme) || needs_skew(m));
+}
+
+static double limit_of(const problem *p, method m, advfe_mass mass) {
+    return stable_step_of(stepper_for_method(p, m, mass, 1));
+}
+
+static void check_never_stable(const problem *p, method m, advfe_mass mass) {
+    if (is_never_stable(m)) {
+        const double *start = rough_field(p), step = 0.5 / bound_of(p, mass, ADVFE_BOUND_NORM_A);
+        advfe_stepper *stepper = stepper_for_method(p, m, mass, step);
+        assert_true(norm_of(p, mass, advanced(p, stepper, start, 2000)) >
+                    1e3 * norm_of(p, mass, start));
+        assert_advance_fails(p, stepper, start, 200000, ADVFE_ERROR_UNSTABLE, "");
+        with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 0);
+        assert_advance_fails(p, stepper, start, 1, ADVFE_ERROR_UNSTABLE,
+                             "ADVFE_OPTION_ALLOW_GROWTH");
+    }
+}
+
+static void a_scheme_that_always_grows_needs_leave_and_stops_at_overflow(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 6);
+    for_each_method(METHOD_COUNT, &p, check_never_stable);
+}
+
+/* The norm, less the growth that `nonstandard` is allowed. */
+static double guarded_norm(const problem *p, method m, advfe_mass mass, const double *field,
+                           double time) {
+    return norm_of(p, mass, field) *
+           (m.scheme == ADVFE_SCHEME_NONSTANDARD ? exp(-m.parameter * time) : 1);
+}
+
+/* A call at a time must fail before the norm is 1% above its lowest value. One call of as many
+ * steps as that takes must fail too, though the norm may still be below the first. */
+static void check_too_long(const problem *p, method m, advfe_mass mass) {
+    const double factors[] = {1.02, 1.3, 10};
+    for (int k = 0; has_limit(m) && k < COUNT(factors); k++) {
+        const double step = factors[k] * limit_of(p, m, mass);
+        const double *start =
+            combined(1, sample_scalar(p->mesh, model_hill), 1e-3, rough_field(p), p->nodes);
+        advfe_stepper *stepper = stepper_for_method(p, m, mass, step);
+        if (m.scheme == ADVFE_SCHEME_FCT || m.scheme == ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF) {
+            assert_advance_fails(p, stepper, start, 1, ADVFE_ERROR_UNSTABLE, "step");
+            continue;
+        }
+        advfe_stepper *unguarded =
+            with_option(stepper_for_method(p, m, mass, step), ADVFE_OPTION_ALLOW_GROWTH, 1);
+        double *field = copy_of(start, p->nodes), *watched = copy_of(start, p->nodes);
+        double norm = norm_of(p, mass, start), lowest = norm;
+        advfe_status status = ADVFE_OK;
+        int steps = 0;
+        while (norm < 1.01 * lowest && steps < 3000 && m.parameter * steps * step < 300) {
+            assert_ok(advfe_stepper_advance(unguarded, field, 1));
+            status = status == ADVFE_OK ? advfe_stepper_advance(stepper, watched, 1) : status;
+            norm = guarded_norm(p, m, mass, field, ++steps * step);
+            lowest = fmin(lowest, norm);
+        }
+        if (norm >= 1.01 * lowest) {
+            assert_fails(status, ADVFE_ERROR_UNSTABLE, "step");
+            assert_advance_fails(p, stepper, watched, 1, ADVFE_ERROR_UNSTABLE, "step");
+            assert_advance_fails(p, stepper_for_method(p, m, mass, step), start, steps,
+                                 ADVFE_ERROR_UNSTABLE, "step");
+        } else {
+            assert_true(k < 2);
+        }
+    }
+}
+
+static void a_step_that_is_too_long_never_returns_garbage(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 10);
+    for_each_method(METHOD_COUNT, &p, check_too_long);
+}
+
+static void check_recovery(const problem *p, method m, advfe_mass mass) {
+    if (has_limit(m)) {
+        const double limit = limit_of(p, m, mass), *start = rough_field(p);
+        advfe_stepper *stepper = stepper_for_method(p, m, mass, 3 * limit);
+        assert_ok(advfe_stepper_set_source(stepper, start));
+        assert_ok(advfe_stepper_set_inflow(stepper, start));
+        assert_advance_fails(p, stepper, start, 400, ADVFE_ERROR_UNSTABLE,
+                             advfe_scheme_name(m.scheme));
+        assert_ok(advfe_stepper_set_source(stepper, NULL));
+        assert_ok(advfe_stepper_set_inflow(stepper, NULL));
+        assert_ok(advfe_stepper_set_step(stepper, limit / 2));
+        assert_arrays_near(advanced(p, stepper, start, 10),
+                           advanced(p, stepper_for_method(p, m, mass, limit / 2), start, 10),
+                           p->nodes, 1e-12);
+    }
+}
+
+static void a_source_does_not_hide_an_instability_and_a_shorter_step_mends_it(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 8);
+    for_each_method(METHOD_COUNT, &p, check_recovery);
+}
+
+static void inflow_and_compression_do_not_hide_an_instability(void **state) {
+    (void)state;
+    problem p = problem_in_flow(unit_box(2, 10, 0), compressible_velocity);
+    for (int k = 0; k < 12; k++) {
+        const advfe_mass mass = (advfe_mass)(k % 2);
+        if (k == 6) {
+            use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+            use_velocity(&p, sample_vector(p.mesh, uniform_velocity));
+        }
+        use_form(&p, (advfe_form)(k / 2 % 3));
+        advfe_stepper *stepper =
+            stepper_for(&p, ADVFE_SCHEME_RK4, mass, 6 / bound_of(&p, mass, ADVFE_BOUND_NORM_A));
+        assert_ok(advfe_stepper_set_inflow(stepper, filled(1, p.nodes)));
+        assert_advance_fails(&p, stepper, rough_field(&p), 10, ADVFE_ERROR_UNSTABLE, "step");
+    }
+}
+
+static void each_field_is_guarded_at_its_own_scale(void **state) {
+    (void)state;
+    problem p = problem_on(unit_box(2, 8, 0), NULL);
+    use_stream_function(&p, sample_scalar(p.mesh, model_stream));
+    const method m = {ADVFE_SCHEME_LAX_WENDROFF, 0};
+    const double scales[] = {1e-12, 1e-200, 1e200};
+    for (int k = 0; k < COUNT(scales); k++) {
+        double *fields = filled(1, 3 * p.nodes);
+        const double *rough = rough_field(&p);
+        for (int32_t node = 0; node < p.nodes; node++) {
+            fields[2 * p.nodes + node] = scales[k] * rough[node];
+        }
+        advfe_stepper *stepper = stepper_for(&p, m.scheme, LUMPED, 1.5 * limit_of(&p, m, LUMPED));
+        assert_ok(advfe_stepper_set_field_count(stepper, 3));
+        assert_advance_fails(&p, stepper, fields, 8, ADVFE_ERROR_UNSTABLE, "step");
+    }
+}
+
+static int speed_up(double time, double *values, void *context) {
+    const problem *p = context;
+    for (int32_t i = 0; i < 2 * p->nodes; i++) {
+        values[i] = (time < 1 ? 1 : 4) * p->velocity[i];
+    }
+    return 0;
+}
+
+static void check_faster_flow(const problem *original, method m, advfe_mass mass) {
+    if (has_limit(m)) {
+        problem p = problem_on(original->mesh, original->velocity);
+        const double step = 0.9 * limit_of(&p, m, mass), *start = rough_field(&p);
+        advfe_stepper *pulled = stepper_for_method(&p, m, mass, step),
+                      *pushed = stepper_for_method(&p, m, mass, step);
+        assert_ok(advfe_stepper_set_velocity_callback(pulled, speed_up, &p));
+        advanced(&p, pulled, start, 2);
+        assert_advance_fails(&p, pulled, start, 200 + llround(1 / step), ADVFE_ERROR_UNSTABLE, "");
+        advanced(&p, pushed, start, 2);
+        use_velocity(&p, scaled(4, p.velocity, 2 * p.nodes));
+        assert_advance_fails(&p, pushed, start, 200, ADVFE_ERROR_UNSTABLE, "");
+    }
+}
+
+static void a_flow_that_speeds_up_past_the_limit_is_caught(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 8);
+    for_each_method(METHOD_COUNT, &p, check_faster_flow);
+}
+
+/* The host changes the size of the field between calls, and the last runs have forcing. */
+static void check_stable_run(const problem *p, method m, advfe_mass mass) {
+    if (is_never_stable(m)) {
+        return;
+    }
+    const double step = fmin(limit_of(p, m, mass), 5 / bound_of(p, mass, ADVFE_BOUND_NORM_A));
+    const double scales[] = {1, 0, 1e-200, 1e200, 1e-310};
+    advfe_stepper *stepper = stepper_for_method(
+        p, m, mass, m.scheme == ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF ? 0.999 * step : step);
+    const double *start = sample_scalar(p->mesh, smooth_field),
+                 *unit = advanced(p, stepper, start, 40);
+    for (int k = 0; k < COUNT(scales); k++) {
+        const double *end = advanced_singly(p, stepper, scaled(scales[k], start, p->nodes), 40);
+        assert_arrays_near(end, scaled(scales[k], unit, p->nodes), p->nodes, k < 4 ? 1e-10 : 1e-6);
+    }
+    assert_ok(advfe_stepper_set_source(stepper, start));
+    assert_ok(advfe_stepper_set_inflow(stepper, scaled(100, start, p->nodes)));
+    assert_true(norm_of(p, mass, advanced(p, stepper, zeros(p->nodes), 100)) > 0);
+}
+
+static void the_guard_never_fires_at_the_stable_step(void **state) {
+    (void)state;
+    for (int k = 0; k < 6; k++) {
+        problem p = problem_in_flow(irregular_box(2, 5, &(generator){1}),
+                                    k < 3 ? compressible_velocity : uniform_velocity);
+        use_form(&p, (advfe_form)(k % 3));
+        use_boundary(&p, (advfe_boundary)(k / 3));
+        for_each_method(METHOD_COUNT, &p, check_stable_run);
+        release_owned(NULL);
+    }
+}
+
+static void a_solver_that_cannot_converge_is_an_error(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 30);
+    for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
+        advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, mass, 1e13);
+        with_option(stepper, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_ITERATIVE);
+        assert_advance_fails(&p, stepper, rough_field(&p), 1, ADVFE_ERROR_SOLVER, "");
+    }
+}
+
+/* The vortex, with a leak through the side x = 1 at a share of its largest speed. */
+static double *leaking(const problem *p, double share) {
+    double *velocity = sample_vector(p->mesh, model_velocity);
+    for (int32_t node = 0; node < p->nodes; node++) {
+        const double *x = advfe_mesh_coordinates(p->mesh) + 2 * node;
+        velocity[2 * node] += x[0] == 1 && x[1] > 0.7 && x[1] < 0.9 ? share : 0;
+    }
+    return velocity;
+}
+
+static void a_flow_across_a_wall_is_refused_until_its_kind_is_set(void **state) {
+    (void)state;
+    for (int k = 0; k < 4; k++) {
+        problem p = problem_on(unit_box(2, 8, 0), NULL);
+        const double sign = k % 2 ? 1e-9 : -1e4, *start = rough_field(&p);
+        advfe_stepper *stepper =
+            stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, LUMPED, 0.01 / fabs(sign));
+        use_velocity(&p, scaled(sign, leaking(&p, 0.09), 2 * p.nodes));
+        advanced(&p, stepper, start, 1);
+        use_velocity(&p, scaled(sign, leaking(&p, 0.11), 2 * p.nodes));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                             "advfe_operators_set_boundary");
+        assert_message("0.8125");
+        assert_ok(advfe_operators_set_boundary(p.operators, 1, (advfe_boundary)(k / 2)));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT, "xmax");
+        assert_ok(advfe_operators_set_boundary(p.operators, 2, (advfe_boundary)(k / 2)));
+        advanced(&p, stepper, start, 1);
+    }
+}
+
+static int start_leaking(double time, double *values, void *context) {
+    const problem *p = context;
+    memcpy(values, leaking(p, time), 2 * (size_t)p->nodes * sizeof(double));
+    return 0;
+}
+
+static void every_kind_of_velocity_is_checked_against_the_walls(void **state) {
+    (void)state;
+    problem p = model_problem(2, 8);
+    const double *start = rough_field(&p);
+    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, LUMPED, 0.01);
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, start_leaking, &p));
+    advanced(&p, stepper, start, 9);
+    assert_advance_fails(&p, stepper, start, 9, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, NULL, NULL));
+    use_cell_velocity(&p, filled(1, 2 * advfe_mesh_cell_count(p.mesh)));
+    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    use_stream_function(&p, sample_scalar(p.mesh, smooth_field));
+    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    for (int dimension = 1; dimension <= 3; dimension++) {
+        p = problem_in_flow(irregular_box(dimension, 3, &(generator){2}), uniform_velocity);
+        assert_advance_fails(&p, stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1e-3), rough_field(&p),
+                             1, ADVFE_ERROR_ARGUMENT, "advfe_operators_set_boundary");
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        owning_test(a_scheme_that_always_grows_needs_leave_and_stops_at_overflow),
+        owning_test(a_step_that_is_too_long_never_returns_garbage),
+        owning_test(a_source_does_not_hide_an_instability_and_a_shorter_step_mends_it),
+        owning_test(inflow_and_compression_do_not_hide_an_instability),
+        owning_test(each_field_is_guarded_at_its_own_scale),
+        owning_test(a_flow_that_speeds_up_past_the_limit_is_caught),
+        owning_test(the_guard_never_fires_at_the_stable_step),
+        owning_test(a_solver_that_cannot_converge_is_an_error),
+        owning_test(a_flow_across_a_wall_is_refused_until_its_kind_is_set),
+        owning_test(every_kind_of_velocity_is_checked_against_the_walls),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -44,6 +44,7 @@ install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'libadvfe')
 packages = []
 fortran_folder = 'advfe' / 'fortran'
 subdir('pkgconfig')
+subdir('docs')
 
 if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tests')

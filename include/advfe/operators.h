@@ -26,10 +26,14 @@ typedef enum {
 
 /** The matrices, with χ the hat functions. All integrals are exact. */
 typedef enum {
-    ADVFE_MATRIX_M,        /**< ∫ χi χj. */
-    ADVFE_MATRIX_M_LUMPED, /**< M̃. */
-    ADVFE_MATRIX_K,        /**< Advection, in the chosen form and with the open boundaries. */
-    ADVFE_MATRIX_Q /**< ∫ 𝒜χi 𝒜χj with 𝒜w = v·∇w + ½ (div v) w: the paper's G. */
+    /** ∫ χi χj. */
+    ADVFE_MATRIX_M,
+    /** M̃. */
+    ADVFE_MATRIX_M_LUMPED,
+    /** Advection, in the chosen form and with the open boundaries. */
+    ADVFE_MATRIX_K,
+    /** ∫ 𝒜χi 𝒜χj with 𝒜w = v·∇w + ½ (div v) w: the paper's G. */
+    ADVFE_MATRIX_Q
 } advfe_matrix;
 
 /** The form of the equation. The three agree where the velocity is divergence-free. */

@@ -45,8 +45,7 @@ ADVFE_API const char *advfe_scheme_name(advfe_scheme scheme);
  */
 ADVFE_API int advfe_scheme_order(advfe_scheme scheme);
 
-/** 1 if a scheme conserves advfe_stepper_invariant() in the symmetric form between walls, else 0.
- */
+/** 1 if a scheme keeps advfe_stepper_invariant() in the symmetric form between walls, else 0. */
 ADVFE_API int advfe_scheme_is_conservative(advfe_scheme scheme);
 
 /** 1 if a scheme takes a negative step, which undoes the positive one, else 0. */

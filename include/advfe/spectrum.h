@@ -15,13 +15,19 @@ typedef struct advfe_spectrum advfe_spectrum;
 
 /** The bounds. The first four are eigenvalues, found with ARPACK to a relative 1e-8. */
 typedef enum {
-    ADVFE_BOUND_NORM_A, /**< ‖A‖. */
-    ADVFE_BOUND_NORM_Q, /**< ‖Q‖. */
-    ADVFE_BOUND_ETA,    /**< The largest η with Q ≥ η A*A; infinite if A is zero. */
-    ADVFE_BOUND_TAU0, /**< The paper's Lax–Wendroff step (33). It can be unstable: take a step from
-                         advfe_stepper_stable_step(). */
-    ADVFE_BOUND_NORM_A_UPPER, /**< A guaranteed upper bound on ‖A‖, from one pass over the mesh. */
-    ADVFE_BOUND_NORM_Q_UPPER /**< A guaranteed upper bound on ‖Q‖, from one pass over the mesh. */
+    /** ‖A‖. */
+    ADVFE_BOUND_NORM_A,
+    /** ‖Q‖. */
+    ADVFE_BOUND_NORM_Q,
+    /** The largest η with Q ≥ η A*A; infinite if A is zero. */
+    ADVFE_BOUND_ETA,
+    /** The paper's Lax–Wendroff step (33). It can be unstable: take a step from
+     *  advfe_stepper_stable_step(). */
+    ADVFE_BOUND_TAU0,
+    /** A guaranteed upper bound on ‖A‖, from one pass over the mesh. */
+    ADVFE_BOUND_NORM_A_UPPER,
+    /** A guaranteed upper bound on ‖Q‖, from one pass over the mesh. */
+    ADVFE_BOUND_NORM_Q_UPPER
 } advfe_bound;
 
 /** Makes a spectrum. It follows later changes of the operators.

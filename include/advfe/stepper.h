@@ -19,21 +19,24 @@ typedef struct advfe_stepper advfe_stepper;
 
 /** The options of a stepper. A parameter that is foreign to the scheme is an error. */
 typedef enum {
-    ADVFE_OPTION_THETA, /**< θ of `theta`, 0 to 1. Default 1. */
-    ADVFE_OPTION_BETA,  /**< β of `regularized` (above 1, default 2) or of `regularized2` (above 0,
-                           default 1). */
-    ADVFE_OPTION_MU,    /**< μ of `nonstandard`, above 0. Default 1. */
-    /** 1 lets an unstable run go on until it overflows. `euler`, `rk2` and θ < ½ need it. Default
-       0. */
+    /** θ of `theta`, 0 to 1. Default 1. */
+    ADVFE_OPTION_THETA,
+    /** β of `regularized` (above 1, default 2) or of `regularized2` (above 0, default 1). */
+    ADVFE_OPTION_BETA,
+    /** μ of `nonstandard`, above 0. Default 1. */
+    ADVFE_OPTION_MU,
+    /** 1 lets an unstable run go on until it overflows. `euler`, `rk2` and θ < ½ need it.
+     *  Default 0. */
     ADVFE_OPTION_ALLOW_GROWTH,
     /** 1, the default, fuses the steps of a call into one series where that is cheaper, and lets
      *  the choice of solver learn from the run. With 0, a step depends on the field and the time
      *  alone, so a restart gives the same bits. */
     ADVFE_OPTION_FUSE_STEPS,
-    /** The error allowed to an iteration or a series, relative to the field: 1e-16 to 1e-2. Default
-       1e-15. */
+    /** The error allowed to an iteration or a series, relative to the field: 1e-16 to 1e-2.
+     *  Default 1e-15. */
     ADVFE_OPTION_TOLERANCE,
-    ADVFE_OPTION_SOLVER /**< An #advfe_solver. */
+    /** An #advfe_solver. */
+    ADVFE_OPTION_SOLVER
 } advfe_option;
 
 /** The values of #ADVFE_OPTION_SOLVER. */
@@ -112,10 +115,10 @@ ADVFE_API advfe_status advfe_stepper_set_time(advfe_stepper *stepper, double tim
 /** The time; NaN for NULL. */
 ADVFE_API double advfe_stepper_time(const advfe_stepper *stepper);
 
-/** Sets how many fields the stepper carries at once, 1 (the default) to #ADVFE_MAX_FIELDS. They
- * share the set-up and the passes over the matrices. Every array of fields, inflow values or
- * sources then holds that many fields, one after the other. Set it before any inflow or source
- * array. The balance starts again from zero.
+/** Sets how many fields the stepper carries at once, 1 (the default) to #ADVFE_MAX_FIELDS.
+ *  They share the set-up and the passes over the matrices. Every array of fields, inflow values or
+ *  sources then holds that many fields, one after the other. Set it before any inflow or source
+ *  array. The balance starts again from zero.
  */
 ADVFE_API advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_count);
 
@@ -137,8 +140,8 @@ ADVFE_API advfe_status advfe_stepper_set_regularizer(advfe_stepper *stepper,
 
 /** Sets steady inflow values g, in place of any earlier array or callback.
  *  @param stepper       The stepper.
- *  @param nodal_values  field_count × node_count values, of which those on open boundaries are
- * used; copied. NULL means zero, the default.
+ *  @param nodal_values  field_count × node_count values, of which those on open boundaries
+ *                       are used; copied. NULL means zero, the default.
  */
 ADVFE_API advfe_status advfe_stepper_set_inflow(advfe_stepper *stepper, const double *nodal_values);
 
@@ -170,7 +173,7 @@ ADVFE_API advfe_status advfe_stepper_set_source_callback(advfe_stepper *stepper,
  *  order, up to 4. The operators give the form and the boundaries, and are not changed.
  *  @param stepper   The stepper.
  *  @param function  Fills the nodal velocity: node_count × dimension values, which start as zeros.
- * NULL goes back to the velocity of the operators.
+ *                   NULL goes back to the velocity of the operators.
  *  @param context   Passed to the function.
  */
 ADVFE_API advfe_status advfe_stepper_set_velocity_callback(advfe_stepper *stepper,
@@ -187,17 +190,17 @@ ADVFE_API advfe_status advfe_stepper_set_monitor(advfe_stepper *stepper, int64_t
                                                  advfe_monitor monitor, void *context);
 
 /** The largest stable step for the present velocity: INFINITY where there is no limit. For
- *  `lax_wendroff` and `regularized_custom` it is the exact limit, less at most 1e-4 of it. With
- * open boundaries or another form it is safe, but may not be the largest. It may call ARPACK: see
- *  advfe_spectrum_bound().
+ *  `lax_wendroff` and `regularized_custom` it is the exact limit, less at most 1e-4 of it.
+ *  With open boundaries or another form it is safe, but may not be the largest. It may call ARPACK:
+ *  see advfe_spectrum_bound().
  *  @return #ADVFE_ERROR_UNSTABLE where no step is stable.
  */
 ADVFE_API advfe_status advfe_stepper_stable_step(advfe_stepper *stepper, double *step);
 
 /** A step that is certain to be stable, from one pass over the mesh: for a velocity that changes
  *  every step. It never calls ARPACK.
- *  @return #ADVFE_ERROR_UNSUPPORTED for `lax_wendroff` and `regularized_custom`, whose limits do
- * not follow from norms; #ADVFE_ERROR_UNSTABLE where no step is stable.
+ *  @return #ADVFE_ERROR_UNSUPPORTED for `lax_wendroff` and `regularized_custom`, whose limits
+ *          do not follow from norms; #ADVFE_ERROR_UNSTABLE where no step is stable.
  */
 ADVFE_API advfe_status advfe_stepper_safe_step(advfe_stepper *stepper, double *step);
 
@@ -206,8 +209,8 @@ ADVFE_API advfe_status advfe_stepper_safe_step(advfe_stepper *stepper, double *s
  *  @param[in,out] field  field_count × node_count values.
  *  @param steps          How many steps: 0 or more.
  *  @return #ADVFE_ERROR_UNSTABLE if the step is too long; #ADVFE_ERROR_ARGUMENT if the velocity
- *          crosses a boundary whose kind was not set; #ADVFE_ERROR_UNSUPPORTED if the scheme does
- * not go with the form or the boundaries.
+ *          crosses a boundary whose kind was not set; #ADVFE_ERROR_UNSUPPORTED if the scheme
+ *          does not go with the form or the boundaries.
  */
 ADVFE_API advfe_status advfe_stepper_advance(advfe_stepper *stepper, double *field, int64_t steps);
 
@@ -223,8 +226,8 @@ ADVFE_API advfe_status advfe_stepper_advance_to(advfe_stepper *stepper, double *
  */
 ADVFE_API void advfe_stepper_interrupt(advfe_stepper *stepper);
 
-/** The quantity that the scheme conserves or bounds in the symmetric form: ‖z‖ in the stepper's
- * mass, ‖z‖_E for `implicit_lax_wendroff`, and ∫z for `fct`.
+/** The quantity that the scheme conserves or bounds in the symmetric form: ‖z‖ in the
+ *  stepper's mass, ‖z‖_E for `implicit_lax_wendroff`, and ∫z for `fct`.
  *  @param stepper      The stepper.
  *  @param field        field_count × node_count values.
  *  @param[out] values  One value for each field.

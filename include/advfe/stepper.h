@@ -73,14 +73,14 @@ typedef enum {
 typedef int (*advfe_time_function)(double time, double *values, void *context);
 
 /** Watches a run. It may query the stepper, but not change, advance or free it.
- *  @param step     Steps taken since the stepper was made.
+ *  @param steps    Steps taken since the stepper was made.
  *  @param time     The time after that step.
  *  @param field    The fields at that time; valid during the call.
  *  @param context  The caller's pointer.
  *  @return 0, or anything else to stop the call with #ADVFE_ERROR_CALLBACK. Like any failure, that
  *          leaves the caller's field and the time as they were: copy the field here to keep it.
  */
-typedef int (*advfe_monitor)(int64_t step, double time, const double *field, void *context);
+typedef int (*advfe_monitor)(int64_t steps, double time, const double *field, void *context);
 
 /** Makes a stepper, at time 0. It follows later changes of the operators.
  *  @param operators     The operators.

@@ -4,7 +4,7 @@ module advfe_callbacks
     use, intrinsic :: iso_c_binding
     implicit none
     private
-    public :: advfe_point_function, advfe_time_function, advfe_monitor_function
+    public :: advfe_point_function, advfe_time_function, advfe_monitor
     public :: callback_record, keep_context, enter_point_function, enter_time_function, &
             enter_monitor
 
@@ -26,7 +26,7 @@ module advfe_callbacks
         end function
 
         ! field(node_count, field_count).
-        integer function advfe_monitor_function(steps, time, field, context)
+        integer function advfe_monitor(steps, time, field, context)
             import
             integer(c_int64_t), intent(in) :: steps
             real(c_double), intent(in) :: time, field(:, :)
@@ -37,7 +37,7 @@ module advfe_callbacks
     type :: callback_record
         procedure(advfe_point_function), pointer, nopass :: of_points => null()
         procedure(advfe_time_function), pointer, nopass :: of_time => null()
-        procedure(advfe_monitor_function), pointer, nopass :: monitor => null()
+        procedure(advfe_monitor), pointer, nopass :: monitor => null()
         class(*), pointer :: context
         integer(c_int32_t) :: extents(2) = 0
         ! Stands in for a context that the caller did not give.

@@ -4,7 +4,7 @@ module advfe
     use advfe_constants
     use advfe_support, only: advfe_last_error, advfe_status_name, advfe_version, &
             advfe_version_number
-    use advfe_callbacks, only: advfe_point_function, advfe_time_function, advfe_monitor_function
+    use advfe_callbacks, only: advfe_point_function, advfe_time_function, advfe_monitor
     use advfe_meshes
     use advfe_operations
     use advfe_schemes

@@ -188,7 +188,7 @@ contains
     integer(c_int) function set_monitor_64(stepper, interval, monitor, context) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int64_t), intent(in) :: interval
-        procedure(advfe_monitor_function), optional :: monitor
+        procedure(advfe_monitor), optional :: monitor
         class(*), target, optional :: context
         type(c_funptr) :: entry_point
         entry_point = c_null_funptr
@@ -203,7 +203,7 @@ contains
     integer(c_int) function set_monitor_32(stepper, interval, monitor, context) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int32_t), intent(in) :: interval
-        procedure(advfe_monitor_function), optional :: monitor
+        procedure(advfe_monitor), optional :: monitor
         class(*), target, optional :: context
         status = set_monitor_64(stepper, int(interval, c_int64_t), monitor, context)
     end function

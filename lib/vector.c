@@ -160,17 +160,23 @@ double afe_vector_dot(int64_t size, const double *weight, const double *x, const
     return reduce((reduction){.size = size, .weight = weight, .x = x, .y = y});
 }
 
+double afe_vector_largest(int64_t size, const double *x) {
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (int64_t i = 0; i < size; i++) {
+        largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
+    }
+    return largest;
+}
+
 double afe_vector_distance(int64_t size, const double *weight, const double *x, const double *y) {
     const double square =
         reduce((reduction){.size = size, .weight = weight, .x = x, .y = y, .distance = true});
     if (isnan(square) || (square > 1e-250 && isfinite(square))) {
         return sqrt(square);
     }
-    double largest = 0, sum = 0;
-    for (int64_t i = 0; i < size; i++) {
-        const double value = fabs(x[i] - (y ? y[i] : 0));
-        largest = value > largest ? value : largest;
-    }
+    const double largest = fmax(afe_vector_largest(size, x), y ? afe_vector_largest(size, y) : 0);
+    double sum = 0;
     for (int64_t i = 0; i < size && largest > 0; i++) {
         const double value = (x[i] - (y ? y[i] : 0)) / largest;
         sum += weight[i] * value * value;
@@ -190,8 +196,8 @@ static inline __attribute__((always_inline)) void gather_range(gathering job, in
                                                                afe_range range) {
     for (int64_t i = range.begin; i < range.end; i++) {
         const int64_t from = job.index[i];
-        for (int k = 0; k < width; k++) {
-            job.out[i * width + k] = from < 0 ? 0 : job.x[from * width + k];
+        for (int k = 0; k < width && from >= 0; k++) {
+            job.out[i * width + k] = job.x[from * width + k];
         }
     }
 }

@@ -17,10 +17,13 @@ void afe_vector_scale(int64_t size, double *out, double factor, const double *di
 /* Σ weight x y. A NULL weight is 1. */
 double afe_vector_dot(int64_t size, const double *weight, const double *x, const double *y);
 
+/* max |x|, without regard to NaN. */
+double afe_vector_largest(int64_t size, const double *x);
+
 /* √Σ weight (x − y)², safe from overflow and underflow. A NULL y is 0. Finite if its input is. */
 double afe_vector_distance(int64_t size, const double *weight, const double *x, const double *y);
 
-/* out[i] = x[index[i]] for `width` values each, or 0 where the index is negative. */
+/* out[i] = x[index[i]] for `width` values each, except where the index is negative. */
 void afe_vector_gather(int64_t size, int width, const int32_t *index, const double *x, double *out);
 
 /* The place of the first value that is not finite, or −1. */

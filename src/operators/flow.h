@@ -1,0 +1,85 @@
+/* A velocity on a space, and everything that follows from it, made when first needed. */
+#ifndef AFE_FLOW_H
+#define AFE_FLOW_H
+
+#include "src/operators/element.h"
+
+#include <advfe/operators.h>
+#include <pthread.h>
+
+enum { AFE_FACET_UNSET, AFE_FACET_WALL, AFE_FACET_OPEN };
+
+typedef struct {
+    advfe_form form;
+    uint8_t *kinds;   /* of each boundary facet */
+    bool open, unset; /* whether there is such a facet, on any rank */
+} afe_setting;
+
+/* What can be asked of a flow. An item depends only on items before it. */
+typedef enum {
+    AFE_FACETS,     /* blocks and outflow */
+    AFE_CROSSING,   /* crossing and speed */
+    AFE_ADVECTION,  /* the matrix K */
+    AFE_TRANSPOSED, /* the matrix Kᵀ */
+    AFE_QUADRATIC,  /* the matrix G */
+    AFE_OPEN,       /* the matrix (B⁺ + B⁻)/2 */
+    AFE_UPWIND,     /* the low-order matrix, with `diffusion`; the bound is max l_ii / m̃_i */
+    /* The rest are bounds alone. */
+    AFE_ROW_SUMS,    /* on the lumped ‖A‖, by Gershgorin */
+    AFE_COMPRESSION, /* on the lumped rate at which the norm can grow without inflow */
+    AFE_NORM_A,      /* one for each mass */
+    AFE_NORM_A_LUMPED,
+    AFE_NORM_Q,
+    AFE_NORM_Q_LUMPED,
+    AFE_FLOW_ITEMS
+} afe_flow_item;
+
+/* B⁺ and B⁻ on one open facet, by the corners of its cell. */
+typedef struct {
+    double out[4][4], in[4][4];
+} afe_facet_block;
+
+typedef struct {
+    const afe_space *space;
+    afe_setting setting;
+    afe_velocity velocity;
+    double *buffers[2]; /* for a velocity by point, and by cell */
+    uint64_t revision;  /* from 1 */
+
+    pthread_mutex_t lock; /* of all that follows, until it is ready */
+    bool ready[AFE_FLOW_ITEMS];
+    double *matrix[AFE_UPWIND + 1];
+    double bound[AFE_FLOW_ITEMS];
+    double *diffusion;
+    afe_facet_block *blocks; /* one for each boundary facet */
+    double *outflow;         /* B⁺1 */
+    double speed;            /* the largest */
+    double crossing;         /* the largest mean normal speed on a facet whose kind is not set */
+    int64_t crossed_facet;
+} afe_flow;
+
+void afe_flow_init(afe_flow *flow, const afe_space *space, afe_setting setting);
+void afe_flow_release(afe_flow *flow);
+
+/* The buffer for a new velocity. It may be the one in use: write only what cannot fail. */
+advfe_status afe_flow_reserve(afe_flow *flow, bool by_cell, double **values);
+
+/* Takes up the velocity in that buffer. */
+void afe_flow_adopt(afe_flow *flow, bool by_cell);
+
+/* Forgets all that followed from the velocity and the setting. */
+void afe_flow_touch(afe_flow *flow);
+
+/* Makes an item ready. Several threads may ask at once. */
+advfe_status afe_flow_require(afe_flow *flow, afe_flow_item item);
+
+static inline bool afe_setting_is_skew(afe_setting setting) {
+    return setting.form == ADVFE_FORM_SYMMETRIC && !setting.open;
+}
+
+/* The spectrum of M̃⁻¹M lies between the inverse of this and 1. */
+static inline double afe_mass_spread(const afe_space *space) {
+    return space->corners + 1;
+}
+
+#endif

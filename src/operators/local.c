@@ -1,0 +1,301 @@
+#include "src/operators/local.h"
+
+#include "lib/sparse/sweep.h"
+#include "lib/vector.h"
+
+/* Enough for `fct`, and for `pade8` with a second step size. */
+enum { SCALED_MATRICES = 3, SOLVERS = 5 };
+
+/* Without a past to learn from, a system is taken to be solved this often. */
+static const double assumed_uses = 16;
+
+/* What a cache knows of an entry. Revision 0 means that it does not depend on the flow. */
+typedef struct {
+    uint64_t revision;
+    int64_t last_use; /* 0 if the entry is empty */
+} stamp;
+
+typedef struct {
+    stamp stamps[SCALED_MATRICES];
+    afe_sum sums[SCALED_MATRICES];
+    double *values[SCALED_MATRICES]; /* M̃⁻¹ × sum */
+} scaled_cache;
+
+typedef struct {
+    afe_system system;
+    double uses;
+    bool factored;
+    afe_factor factor;
+} solver;
+
+typedef struct {
+    int64_t clock;
+    scaled_cache scaled;
+    stamp stamps[SOLVERS];
+    solver solvers[SOLVERS];
+    double *work;  /* two vectors */
+    double *basis; /* of GMRES */
+} state;
+
+static advfe_status state_of(afe_algebra *algebra, state **local) {
+    *local = algebra->state;
+    if (!AFE_ENSURE(*local, 1)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    algebra->state = *local;
+    return ADVFE_OK;
+}
+
+static void release(afe_algebra *algebra) {
+    state *local = algebra->state;
+    if (!local) {
+        return;
+    }
+    for (int k = 0; k < SCALED_MATRICES; k++) {
+        afe_free(local->scaled.values[k]);
+    }
+    for (int k = 0; k < SOLVERS; k++) {
+        afe_factor_release(&local->solvers[k].factor);
+    }
+    afe_free(local->work);
+    afe_free(local->basis);
+    afe_free(local);
+}
+
+static bool is_current(const afe_algebra *algebra, stamp entry) {
+    return entry.last_use > 0 && (entry.revision == 0 || entry.revision == algebra->flow->revision);
+}
+
+/* The entry to overwrite: one that is out of date, so that memory stays flat, or else the one that
+ * has been idle longest. */
+static int choose_victim(const afe_algebra *algebra, const stamp *stamps, int count) {
+    int victim = 0;
+    for (int k = 0; k < count; k++) {
+        if (stamps[k].last_use > 0 && !is_current(algebra, stamps[k])) {
+            return k;
+        }
+        victim = stamps[k].last_use < stamps[victim].last_use ? k : victim;
+    }
+    return victim;
+}
+
+static bool same_sum(afe_sum a, afe_sum b) {
+    return a.mass == b.mass && a.consistent == b.consistent && a.advection == b.advection && a.transposed == b.transposed && a.quadratic == b.quadratic && a.upwind == b.upwind;
+}
+
+/* M̃⁻¹ × sum, for a sum that holds a matrix other than M̃. */
+static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum, afe_shifted *out) {
+    scaled_cache *cache = &local->scaled;
+    *out = (afe_shifted){.shift = algebra->lumped ? sum.mass : 0, .weight = 1};
+    sum.mass -= out->shift;
+    if (sum.advection != 0 && same_sum(sum, (afe_sum){.advection = sum.advection})) {
+        out->weight = sum.advection; /* One matrix serves every step size. */
+        sum.advection = 1;
+    }
+    int k = 0;
+    while (k < SCALED_MATRICES && !(is_current(algebra, cache->stamps[k]) && same_sum(cache->sums[k], sum))) {
+        k++;
+    }
+    if (k == SCALED_MATRICES) {
+        afe_blend blend;
+        double unused = 0;
+        k = choose_victim(algebra, cache->stamps, SCALED_MATRICES);
+        AFE_TRY(afe_algebra_blend(algebra, sum, &blend, &unused));
+        if (!AFE_ENSURE(cache->values[k], algebra->space->layout.value_count)) {
+            return ADVFE_ERROR_MEMORY;
+        }
+        afe_matrix_blend(&algebra->space->layout, &blend, algebra->space->inverse, cache->values[k]);
+        const bool steady = same_sum(sum, (afe_sum){.mass = sum.mass, .consistent = sum.consistent});
+        cache->sums[k] = sum;
+        cache->stamps[k].revision = steady ? 0 : algebra->flow->revision;
+    }
+    cache->stamps[k].last_use = ++local->clock;
+    out->values = cache->values[k];
+    return ADVFE_OK;
+}
+
+static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count, const afe_term *terms) {
+    enum { BATCH = 256 };
+    state *local = NULL;
+    afe_shifted matrix;
+    AFE_TRY(state_of(algebra, &local));
+    AFE_TRY(scaled_matrix(algebra, local, sum, &matrix));
+    afe_term batch[BATCH];
+    for (int64_t first = 0; first < count; first += BATCH) {
+        const int64_t length = afe_min(BATCH, count - first);
+        for (int64_t k = 0; k < length; k++) {
+            batch[k] = terms[first + k];
+            batch[k].current += batch[k].product * matrix.shift;
+            batch[k].product *= matrix.weight;
+        }
+        afe_sweep((afe_operands){&algebra->space->layout, matrix.values, algebra->fields, vectors.x, vectors.y, vectors.b}, length, batch);
+    }
+    algebra->counters[ADVFE_COUNTER_PRODUCTS] += count;
+    return ADVFE_OK;
+}
+
+static int find_solver(const afe_algebra *algebra, const state *local, afe_system system) {
+    for (int k = 0; k < SOLVERS; k++) {
+        if (is_current(algebra, local->stamps[k]) && afe_same_system(local->solvers[k].system, system)) {
+            return k;
+        }
+    }
+    return -1;
+}
+
+static solver *claim_solver(const afe_algebra *algebra, state *local, afe_system system) {
+    int k = find_solver(algebra, local, system);
+    if (k < 0) {
+        k = choose_victim(algebra, local->stamps, SOLVERS);
+        afe_factor_release(&local->solvers[k].factor);
+        local->solvers[k] = (solver){.system = system};
+        local->stamps[k].revision = afe_is_mass_alone(system) ? 0 : algebra->flow->revision;
+    }
+    local->stamps[k].last_use = ++local->clock;
+    return &local->solvers[k];
+}
+
+/* A system that has been solved many times will probably be solved as often again. */
+static advfe_status plan_for(afe_algebra *algebra, const solver *known, afe_system system, afe_plan *plan) {
+    const double learnt = !known ? algebra->upcoming : known->factored ? INFINITY : algebra->upcoming + 4 * known->uses;
+    return afe_plan_solve(algebra, system, algebra->learns ? learnt : assumed_uses, plan);
+}
+
+static advfe_status cost(afe_algebra *algebra, afe_system system, double *product, double *solve) {
+    *product = afe_plan_product(algebra);
+    *solve = 0;
+    if (algebra->lumped && afe_is_mass_alone(system)) {
+        return ADVFE_OK;
+    }
+    const state *local = algebra->state;
+    const int k = local ? find_solver(algebra, local, system) : -1;
+    afe_plan plan;
+    AFE_TRY(plan_for(algebra, k < 0 ? NULL : &local->solvers[k], system, &plan));
+    *solve = plan.cost;
+    return ADVFE_OK;
+}
+
+static advfe_status unpack(afe_algebra *algebra, afe_sum sum, double **values) {
+    const afe_space *space = algebra->space;
+    afe_blend blend;
+    double lumped = 0;
+    AFE_TRY(afe_algebra_blend(algebra, sum, &blend, &lumped));
+    if (!AFE_NEW(*values, afe_csr_entries(&space->layout.graph))) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    afe_matrix_unpack(&space->layout, &blend, lumped, space->lumped, *values);
+    return ADVFE_OK;
+}
+
+static advfe_status factorize(afe_algebra *algebra, solver *one) {
+    const afe_space *space = algebra->space;
+    afe_csr matrix = space->layout.graph;
+    const afe_factoring input = {&matrix, {space->dimension, 1, space->coordinates}, space->layout.kernels, algebra->fields};
+    bool definite = true;
+    advfe_status status = unpack(algebra, afe_real_part(one->system), &matrix.real);
+    if (status == ADVFE_OK && one->system.imaginary != 0) {
+        status = unpack(algebra, (afe_sum){.advection = one->system.imaginary}, &matrix.imaginary);
+    }
+    if (status == ADVFE_OK) {
+        algebra->counters[ADVFE_COUNTER_FACTORIZATIONS]++;
+        status = afe_is_mass_alone(one->system) ? afe_factor_cholesky(input, &one->factor, &definite) : afe_factor_lu(input, &one->factor);
+    }
+    if (status == ADVFE_OK && !definite) {
+        status = AFE_FAIL(ADVFE_ERROR_SOLVER, "the mass matrix is not positive definite");
+    }
+    one->factored = status == ADVFE_OK;
+    if (!one->factored) {
+        afe_factor_release(&one->factor);
+    }
+    afe_free(matrix.real);
+    afe_free(matrix.imaginary);
+    return status;
+}
+
+static afe_unknowns unknowns_of(const afe_algebra *algebra, const double *const b[2], double *const x[2]) {
+    return (afe_unknowns){algebra->fields, algebra->stride, {b[0], b[1]}, {x[0], x[1]}};
+}
+
+static double lumped_norm(const afe_algebra *algebra, const double *x, int field) {
+    return afe_vector_distance(algebra->space->size, algebra->space->lumped, x + field * algebra->stride, NULL);
+}
+
+/* Solves again for the residual. A large correction shows that the factors are worthless. */
+static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_equation *equation, double *work) {
+    double *const residual[2] = {work, work + algebra->length};
+    const int parts = one->factor.parts;
+    for (int part = 0; part < parts; part++) {
+        AFE_TRY(afe_algebra_multiply(algebra, afe_real_part(one->system), equation->x[part], 0, residual[part]));
+        if (parts == 2) {
+            AFE_TRY(afe_algebra_multiply(algebra, (afe_sum){.advection = (part ? 1 : -1) * one->system.imaginary}, equation->x[1 - part], 1, residual[part]));
+        }
+        afe_algebra_update(algebra, 1, equation->b[part], -1, residual[part]);
+    }
+    afe_factor_solve(&one->factor, AFE_BOTH_SWEEPS, unknowns_of(algebra, (const double *const *)residual, residual));
+    for (int field = 0; field < algebra->fields; field++) {
+        const double scale = lumped_norm(algebra, equation->x[0], field) + (equation->reference ? lumped_norm(algebra, equation->reference, field) : 0);
+        if (lumped_norm(algebra, residual[0], field) > 1e-6 * scale) {
+            return AFE_FAIL(ADVFE_ERROR_SOLVER, "the implicit system is singular to working precision; take a shorter step");
+        }
+    }
+    for (int part = 0; part < parts; part++) {
+        afe_algebra_update(algebra, 1, residual[part], 1, equation->x[part]);
+    }
+    return ADVFE_OK;
+}
+
+static void scale_rows(const afe_algebra *algebra, double factor, const double *load, double *x) {
+    for (int64_t first = 0; first < algebra->length; first += algebra->stride) {
+        afe_vector_scale(algebra->stride, x + first, factor, algebra->space->inverse, load + first, 0);
+    }
+}
+
+static advfe_status iterate(afe_algebra *algebra, state *local, const afe_plan *plan, const afe_equation *equation) {
+    const bool is_complex = equation->system.imaginary != 0;
+    double *const b[2] = {local->work, local->work + algebra->length};
+    double allowed[ADVFE_MAX_FIELDS];
+    int64_t iterations = 0;
+    afe_iteration job = {.layout = &algebra->space->layout, .spectrum = plan->spectrum, .weight = algebra->space->lumped, .allowed = allowed, .unknowns = unknowns_of(algebra, (const double *const *)b, equation->x), .work = b[1], .iterations = &iterations};
+    AFE_TRY(scaled_matrix(algebra, local, afe_real_part(equation->system), &job.real));
+    scale_rows(algebra, 1, equation->b[0], b[0]);
+    if (is_complex) {
+        AFE_TRY(scaled_matrix(algebra, local, (afe_sum){.advection = equation->system.imaginary}, &job.imaginary));
+        scale_rows(algebra, 1, equation->b[1], b[1]);
+    }
+    for (int field = 0; field < algebra->fields; field++) {
+        allowed[field] = algebra->tolerance * lumped_norm(algebra, equation->reference ? equation->reference : b[0], field);
+    }
+    advfe_status status = ADVFE_OK;
+    if (!plan->chebyshev || !afe_chebyshev_solve(&job)) {
+        status = AFE_ENSURE(local->basis, algebra->stride * 2 * (AFE_GMRES_BASIS + 1)) ? ADVFE_OK : ADVFE_ERROR_MEMORY;
+        job.work = local->basis;
+        status = status == ADVFE_OK ? afe_gmres_solve(&job) : status;
+    }
+    algebra->counters[ADVFE_COUNTER_ITERATIONS] += iterations;
+    algebra->counters[ADVFE_COUNTER_PRODUCTS] += iterations * (is_complex ? 4 : 1);
+    return status;
+}
+
+static advfe_status solve(afe_algebra *algebra, const afe_equation *equation) {
+    if (algebra->lumped && afe_is_mass_alone(equation->system)) {
+        scale_rows(algebra, 1 / equation->system.mass, equation->b[0], equation->x[0]);
+        return ADVFE_OK;
+    }
+    state *local = NULL;
+    AFE_TRY(state_of(algebra, &local));
+    AFE_TRY(afe_algebra_ensure(algebra, 2, &local->work));
+    solver *one = claim_solver(algebra, local, equation->system);
+    afe_plan plan;
+    AFE_TRY(plan_for(algebra, one, equation->system, &plan));
+    one->uses++;
+    if (!plan.direct) {
+        return iterate(algebra, local, &plan, equation);
+    }
+    if (!one->factored) {
+        AFE_TRY(factorize(algebra, one));
+    }
+    afe_factor_solve(&one->factor, AFE_BOTH_SWEEPS, unknowns_of(algebra, equation->b, equation->x));
+    return plan.refine ? refine(algebra, one, equation, local->work) : ADVFE_OK;
+}
+
+const afe_backend afe_local_backend = {solve, cost, sweep, afe_local_eigenvalue, afe_local_paired_eigenvalue, release};

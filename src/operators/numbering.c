@@ -1,0 +1,125 @@
+#include "lib/sparse/ordering.h"
+#include "src/operators/space.h"
+
+#include <advfe/operators.h>
+#include <string.h>
+
+enum { UNUSED = -1 };
+
+static int32_t master_of(const afe_space *space, int32_t node) {
+    return space->mesh->masters ? space->mesh->masters[node] : node;
+}
+
+/* The rows in the order of their nodes. Each image comes after them. */
+static void number_in_order(afe_space *space) {
+    int32_t *row = space->row_of_node;
+    memset(row, UNUSED, (size_t)space->node_count * sizeof *row);
+    for (int64_t k = 0; k < (int64_t)space->cell_count * space->corners; k++) {
+        row[master_of(space, space->mesh->cells[k])] = 0;
+    }
+    for (int32_t node = 0; node < space->node_count; node++) {
+        if (row[node] != UNUSED) {
+            space->node_of_point[space->size] = node;
+            row[node] = space->size++;
+        }
+    }
+    space->point_count = space->size;
+    for (int32_t node = 0; node < space->node_count; node++) {
+        if (row[node] == UNUSED && row[master_of(space, node)] != UNUSED) {
+            space->node_of_point[space->point_count++] = node;
+            row[node] = row[master_of(space, node)];
+        }
+    }
+}
+
+/* The cells around each row. */
+static advfe_status find_patches(const afe_space *space, afe_csr *patches) {
+    const int64_t count = (int64_t)space->cell_count * space->corners;
+    AFE_TRY(afe_csr_allocate(patches, space->size, count, 0));
+    for (int64_t k = 0; k < count; k++) {
+        patches->start[space->row_of_node[space->mesh->cells[k]] + 2]++;
+    }
+    for (int32_t row = 0; row < space->size; row++) {
+        patches->start[row + 2] += patches->start[row + 1];
+    }
+    for (int32_t cell = 0; cell < space->cell_count; cell++) {
+        for (int k = 0; k < space->corners; k++) {
+            const int32_t row = space->row_of_node[space->mesh->cells[(int64_t)cell * space->corners + k]];
+            patches->column[patches->start[row + 1]++] = cell;
+        }
+    }
+    return ADVFE_OK;
+}
+
+/* Counts the rows that share a cell with one, and lists them if `out` is given. */
+static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, int32_t row, int32_t *seen_from, int32_t *out) {
+    int64_t count = 0;
+    for (int64_t k = patches->start[row]; k < patches->start[row + 1]; k++) {
+        const int32_t *nodes = space->mesh->cells + (int64_t)patches->column[k] * space->corners;
+        for (int corner = 0; corner < space->corners; corner++) {
+            const int32_t other = space->row_of_node[nodes[corner]];
+            if (out && seen_from[other] != row) {
+                out[count] = other;
+            }
+            count += seen_from[other] != row;
+            seen_from[other] = row;
+        }
+    }
+    return count;
+}
+
+static advfe_status connect(const afe_space *space, const afe_csr *patches, int32_t *seen_from, afe_csr *graph) {
+    int64_t entries = 0;
+    memset(seen_from, UNUSED, (size_t)space->size * sizeof *seen_from);
+    for (int32_t row = 0; row < space->size; row++) {
+        const int64_t count = list_neighbours(space, patches, row, seen_from, NULL);
+        if (count - 1 > ADVFE_MAX_NEIGHBOURS) {
+            return AFE_FAIL(ADVFE_ERROR_LIMIT, "node %d shares cells with %lld others; the limit is %d", space->node_of_point[row] + space->index_base, (long long)count - 1, ADVFE_MAX_NEIGHBOURS);
+        }
+        entries += count;
+    }
+    AFE_TRY(afe_csr_allocate(graph, space->size, entries, 0));
+    memset(seen_from, UNUSED, (size_t)space->size * sizeof *seen_from);
+    for (int32_t row = 0; row < space->size; row++) {
+        int32_t *columns = graph->column + graph->start[row];
+        const int64_t count = list_neighbours(space, patches, row, seen_from, columns);
+        afe_sort_indices(count, columns);
+        graph->start[row + 1] = graph->start[row] + count;
+    }
+    return ADVFE_OK;
+}
+
+static void renumber(afe_space *space, int32_t *order) {
+    for (int32_t row = 0; row < space->size; row++) {
+        order[row] = space->node_of_point[order[row]];
+    }
+    memcpy(space->node_of_point, order, (size_t)space->size * sizeof *order);
+    for (int32_t point = 0; point < space->point_count; point++) {
+        const int32_t node = space->node_of_point[point];
+        space->row_of_node[node] = point < space->size ? point : space->row_of_node[master_of(space, node)];
+    }
+}
+
+advfe_status afe_space_number(afe_space *space, const afe_kernels *kernels) {
+    int32_t *order = NULL;
+    if (!AFE_NEW(space->row_of_node, space->node_count) || !AFE_NEW(space->node_of_point, space->node_count) || !AFE_NEW(order, space->node_count)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    number_in_order(space);
+    afe_csr patches = {0}, graph = {0};
+    advfe_status status = find_patches(space, &patches);
+    if (status == ADVFE_OK) {
+        status = connect(space, &patches, order, &graph);
+    }
+    afe_csr_release(&patches);
+    if (status == ADVFE_OK) {
+        status = afe_order_for_products(&graph, kernels, order);
+    }
+    if (status == ADVFE_OK) {
+        renumber(space, order);
+        status = afe_layout_create(&graph, kernels, &space->layout);
+    }
+    afe_csr_release(&graph);
+    afe_free(order);
+    return status;
+}

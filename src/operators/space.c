@@ -1,0 +1,135 @@
+#include "src/operators/space.h"
+
+#include "lib/vector.h"
+#include "src/operators/assembly.h"
+
+#include <stdlib.h>
+
+static int32_t first_slice(const afe_space *space, int32_t mesh_cell) {
+    int64_t first = INT32_MAX;
+    for (int k = 0; k < space->corners; k++) {
+        first = afe_min(first, space->row_of_node[space->mesh->cells[(int64_t)mesh_cell * space->corners + k]]);
+    }
+    return (int32_t)(first / AFE_LANES);
+}
+
+typedef struct {
+    afe_space *space;
+    int32_t *point_of_node;
+} translation;
+
+static void translate_task(afe_team team, void *context) {
+    const translation *job = context;
+    const afe_space *space = job->space;
+    const int corners = space->corners;
+    const afe_range range = afe_share(team, space->cell_count);
+    for (int64_t cell = range.begin; cell < range.end; cell++) {
+        const int32_t *nodes = space->mesh->cells + (int64_t)space->mesh_cell[cell] * corners;
+        for (int i = 0; i < corners; i++) {
+            space->cells[cell * corners + i] = job->point_of_node[nodes[i]];
+            for (int j = 0; j < corners; j++) {
+                const int64_t entry = afe_csr_find(&space->layout.graph, space->row_of_node[nodes[i]], space->row_of_node[nodes[j]]);
+                space->slots[(cell * corners + i) * corners + j] = space->layout.slot_of_entry[entry];
+            }
+        }
+    }
+}
+
+/* `scratch` has room for a number for each node, and for each cell. */
+static void arrange_cells(afe_space *space, int32_t *scratch) {
+    for (int32_t cell = 0; cell < space->cell_count; cell++) {
+        scratch[cell] = first_slice(space, cell);
+        space->first_cell[scratch[cell] + 2]++;
+    }
+    for (int32_t slice = 0; slice < space->layout.slice_count; slice++) {
+        space->first_cell[slice + 2] += space->first_cell[slice + 1];
+    }
+    for (int32_t cell = 0; cell < space->cell_count; cell++) {
+        scratch[cell] = space->first_cell[scratch[cell] + 1]++;
+        space->mesh_cell[scratch[cell]] = cell;
+    }
+    for (int64_t facet = 0; facet < space->facet_count; facet++) {
+        space->facet_cell[facet] = scratch[space->facets[facet].cell];
+    }
+    for (int32_t point = 0; point < space->point_count; point++) {
+        scratch[space->node_of_point[point]] = point;
+    }
+    afe_parallel((int64_t)space->cell_count * 64, translate_task, &(translation){space, scratch});
+}
+
+static void assemble_masses(afe_space *space) {
+    const afe_layout *layout = &space->layout;
+    afe_assemble(space, (afe_integrand){.kind = AFE_INTEGRAND_MASS}, space->mass);
+    for (int32_t row = 0; row < space->size; row++) {
+        for (int slot = 0; slot < layout->slices[row / AFE_LANES].width; slot++) {
+            space->lumped[row] += space->mass[afe_layout_place(layout, row, slot)];
+        }
+        space->inverse[row] = 1 / space->lumped[row];
+    }
+}
+
+advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
+    *space = (afe_space){.dimension = 1, .corners = 2};
+    const afe_kernels *kernels = NULL;
+    AFE_TRY(afe_kernels_choose(getenv("ADVFE_KERNEL"), &kernels));
+    if (mesh) {
+        *space = (afe_space){afe_mesh_retain(mesh), mesh->dimension, mesh->corners, mesh->index_base, mesh->node_count, .cell_count = mesh->cell_count};
+        atomic_fetch_add(&mesh->users, 1);
+        AFE_TRY(afe_mesh_find_boundary(mesh, &space->facet_count, &space->facets));
+    }
+    AFE_TRY(afe_space_number(space, kernels));
+    const afe_layout *layout = &space->layout;
+    const int64_t corner_count = (int64_t)space->cell_count * space->corners;
+    int32_t *scratch = NULL;
+    if (!AFE_NEW(space->coordinates, (int64_t)space->point_count * space->dimension) || !AFE_NEW(space->cells, corner_count) || !AFE_NEW(space->mesh_cell, space->cell_count) || !AFE_NEW(space->first_cell, layout->slice_count + 2) || !AFE_NEW(space->slots, corner_count * space->corners) || !AFE_NEW(space->facet_cell, space->facet_count) || !AFE_NEW(space->mass, layout->value_count) || !AFE_NEW(space->lumped, layout->stride) || !AFE_NEW(space->inverse, layout->stride) || !AFE_NEW(scratch, afe_max(space->node_count, space->cell_count))) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    afe_vector_gather(space->point_count, space->dimension, space->node_of_point, advfe_mesh_coordinates(mesh), space->coordinates);
+    arrange_cells(space, scratch);
+    afe_free(scratch);
+    assemble_masses(space);
+    return ADVFE_OK;
+}
+
+void afe_space_release(afe_space *space) {
+    if (space->mesh) {
+        atomic_fetch_sub(&space->mesh->users, 1);
+        advfe_mesh_free(space->mesh);
+    }
+    void *const arrays[] = {space->row_of_node, space->node_of_point, space->coordinates, space->cells, space->mesh_cell, space->first_cell, space->slots, space->mass, space->lumped, space->inverse, space->facets, space->facet_cell};
+    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
+        afe_free(arrays[k]);
+    }
+    afe_layout_release(&space->layout);
+}
+
+void afe_space_import(const afe_space *space, int fields, const double *nodal, double *rows) {
+    for (int64_t field = 0; field < fields && space->size > 0; field++) {
+        afe_vector_gather(space->size, 1, space->node_of_point, nodal + field * space->node_count, rows + field * space->layout.stride);
+    }
+}
+
+void afe_space_export(const afe_space *space, int fields, const double *rows, double *nodal) {
+    for (int64_t field = 0; field < fields && space->size > 0; field++) {
+        afe_vector_gather(space->node_count, 1, space->row_of_node, rows + field * space->layout.stride, nodal + field * space->node_count);
+    }
+}
+
+advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width, const double *nodal) {
+    const int64_t length = (int64_t)space->node_count * width;
+    if (length == 0) {
+        return ADVFE_OK;
+    }
+    if (!nodal) {
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", name);
+    }
+    const int64_t place = afe_vector_find_nonfinite(length * fields, nodal);
+    if (place < 0) {
+        return ADVFE_OK;
+    }
+    const long long node = place % length / width + space->index_base;
+    if (fields > 1) {
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %g at node %lld of field %lld; it must be finite", name, nodal[place], node, (long long)(place / length + space->index_base));
+    }
+    return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %g at node %lld; it must be finite", name, nodal[place], node);
+}

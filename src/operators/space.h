@@ -1,0 +1,53 @@
+/* The finite-element space of a mesh, in the library's own numbering. It never changes once made. */
+#ifndef AFE_SPACE_H
+#define AFE_SPACE_H
+
+#include "lib/kernels/kernels.h"
+#include "src/mesh/mesh.h"
+
+/* A row is an unknown: a node that is in a cell and is no periodic image. The points are the rows,
+ * followed by the images. */
+typedef struct {
+    advfe_mesh *mesh; /* NULL on a rank without cells */
+    int dimension, corners, index_base;
+    int32_t node_count, point_count, cell_count, size;
+    int32_t *row_of_node; /* −1 for a node in no cell */
+    int32_t *node_of_point;
+    double *coordinates;  /* of the points */
+    int32_t *cells;       /* their points; in the order of their first rows */
+    int32_t *mesh_cell;   /* the mesh's number of each */
+    int32_t *first_cell;  /* for each slice, the first cell whose first row is in it or later */
+    uint16_t *slots;      /* of each cell's corners × corners entries */
+    afe_layout layout;
+    double *mass;            /* M */
+    double *lumped, *inverse; /* M̃ and M̃⁻¹ */
+    int64_t facet_count;
+    afe_facet *facets; /* of the boundary, by the mesh's cell numbers */
+    int32_t *facet_cell; /* the same cells by our numbers */
+} afe_space;
+
+/* The caller releases the space, whatever this returns. */
+advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space);
+void afe_space_release(afe_space *space);
+
+/* Numbers the rows and points for locality, and makes the layout. */
+advfe_status afe_space_number(afe_space *space, const afe_kernels *kernels);
+
+/* From the caller's numbering to ours and back. Nodes in no cell are neither read nor written. */
+void afe_space_import(const afe_space *space, int fields, const double *nodal, double *rows);
+void afe_space_export(const afe_space *space, int fields, const double *rows, double *nodal);
+
+/* Refuses an array of `fields` × node_count × width values that is NULL or not finite. */
+advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width, const double *nodal);
+
+static inline int32_t afe_space_row(const afe_space *space, int32_t point) {
+    return point < space->size ? point : space->row_of_node[space->node_of_point[point]];
+}
+
+/* Where a matrix keeps the entry of a cell's corners i and j. */
+static inline int64_t afe_space_place(const afe_space *space, int64_t cell, int i, int j) {
+    const int64_t corner = cell * space->corners + i;
+    return afe_layout_place(&space->layout, afe_space_row(space, space->cells[corner]), space->slots[corner * space->corners + j]);
+}
+
+#endif

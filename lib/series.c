@@ -54,13 +54,15 @@ static double coefficient(const long double complex *samples, int count, int k) 
     return (double)((k % 4 < 2 ? part : -part) * (k == 0 ? 1 : 2) / count);
 }
 
-advfe_status afe_series_expand(afe_series *series, afe_symbol symbol, const void *context,
-                               double estimate, double tolerance) {
+advfe_status afe_series_reserve(afe_series *series) {
+    const bool made = AFE_ENSURE(series->terms, AFE_MOST_SERIES_TERMS) &&
+                      AFE_ENSURE(series->samples, MOST_SAMPLES * 3 / 2 + 1);
+    return made ? ADVFE_OK : ADVFE_ERROR_MEMORY;
+}
+
+void afe_series_expand(afe_series *series, afe_symbol symbol, const void *context, double estimate,
+                       double tolerance) {
     series->count = 0;
-    if (!AFE_ENSURE(series->terms, AFE_MOST_SERIES_TERMS) ||
-        !AFE_ENSURE(series->samples, MOST_SAMPLES * 3 / 2 + 1)) {
-        return ADVFE_ERROR_MEMORY;
-    }
     const double negligible = fmax(tolerance / 32, 200 * (double)LDBL_EPSILON);
     for (int count = 32; count <= MOST_SAMPLES; count *= 2) {
         const int most = count * 3 / 8;
@@ -83,7 +85,6 @@ advfe_status afe_series_expand(afe_series *series, afe_symbol symbol, const void
             break;
         }
     }
-    return ADVFE_OK;
 }
 
 void afe_series_release(afe_series *series) {

@@ -20,9 +20,12 @@ typedef struct {
     long double complex *samples; /* workspace */
 } afe_series;
 
-/* `estimate` is a guess at the number of terms. Only the first call allocates. */
-advfe_status afe_series_expand(afe_series *series, afe_symbol symbol, const void *context,
-                               double estimate, double tolerance);
+/* Makes room for the longest series, unless it is there. */
+advfe_status afe_series_reserve(afe_series *series);
+
+/* `estimate` is a guess at the number of terms. */
+void afe_series_expand(afe_series *series, afe_symbol symbol, const void *context, double estimate,
+                       double tolerance);
 
 void afe_series_release(afe_series *series);
 

@@ -1,4 +1,7 @@
 src_sources = files('version.c')
 
 subdir('mesh')
+subdir('operators')
+subdir('spectrum')
+subdir('stepper')
 subdir('io')

@@ -17,6 +17,7 @@
 typedef struct {
     double mass;       /* B */
     double consistent; /* M, whatever B is */
+    double lumped;     /* M̃, whatever B is */
     double advection;  /* K */
     double transposed; /* Kᵀ */
     double quadratic;  /* G */
@@ -31,8 +32,8 @@ typedef struct {
 
 typedef struct {
     afe_system system;
-    const double *b[2]; /* a load; the second part counts if the system is complex */
-    double *x[2];       /* distinct from b */
+    const double *b[2];      /* a load; the second part counts if the system is complex */
+    double *x[2];            /* distinct from b */
     const double *reference; /* the value to which the tolerance is relative; NULL for x */
 } afe_equation;
 
@@ -73,17 +74,22 @@ typedef struct afe_backend {
     /* Nanoseconds for one product, and for one solve with its share of the set-up. */
     advfe_status (*cost)(afe_algebra *algebra, afe_system system, double *product, double *solve);
     /* The terms of afe_algebra_recur in one go, for M̃ and no custom matrix. May be NULL. */
-    advfe_status (*sweep)(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count, const afe_term *terms);
+    advfe_status (*sweep)(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count,
+                          const afe_term *terms);
+    /* Adds to z the limited fluxes of a step, given the rate z'. NULL if `fct` is not offered. */
+    advfe_status (*limit)(afe_algebra *algebra, double step, const double *rate, double *z);
     /* The largest eigenvalue of a pencil on the rows of the space. N and B give loads. */
     advfe_status (*eigenvalue)(afe_algebra *algebra, const afe_pencil *pencil, double *value);
     /* The same for N x = λ P x with two unknowns, side by side, for each row. `matrix` is this
      * rank's part of P. There is a value only if P is positive definite and N is given. */
-    advfe_status (*paired_eigenvalue)(afe_algebra *algebra, const afe_csr *matrix, afe_map apply, void *context, bool *definite, double *value);
+    advfe_status (*paired_eigenvalue)(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
+                                      void *context, bool *definite, double *value);
     void (*release)(afe_algebra *algebra); /* of `state`, which may be NULL */
 } afe_backend;
 
 /* Neither allocates nor takes a reference. */
-void afe_algebra_init(afe_algebra *algebra, advfe_operators *operators, advfe_mass mass, int fields);
+void afe_algebra_init(afe_algebra *algebra, advfe_operators *operators, advfe_mass mass,
+                      int fields);
 void afe_algebra_release(afe_algebra *algebra);
 
 /* Turns to another flow on the same space, and forgets what came from the last. */
@@ -99,7 +105,8 @@ advfe_status afe_algebra_require(afe_algebra *algebra, afe_flow_item item);
 advfe_status afe_algebra_bound(afe_algebra *algebra, afe_flow_item item, double *bound);
 
 /* Checks the caller's fields and makes them a value. */
-advfe_status afe_algebra_import(afe_algebra *algebra, const char *name, const double *nodal, double *x);
+advfe_status afe_algebra_import(afe_algebra *algebra, const char *name, const double *nodal,
+                                double *x);
 
 /* Makes shared rows equal. With `add`, that turns a load into its totals. */
 advfe_status afe_algebra_share(const afe_algebra *algebra, bool add, double *x);
@@ -111,7 +118,8 @@ advfe_status afe_algebra_blend(afe_algebra *algebra, afe_sum sum, afe_blend *ble
 void afe_algebra_update(const afe_algebra *algebra, double a, const double *x, double b, double *y);
 
 /* load = sum × x + keep × load. */
-advfe_status afe_algebra_multiply(afe_algebra *algebra, afe_sum sum, const double *x, double keep, double *load);
+advfe_status afe_algebra_multiply(afe_algebra *algebra, afe_sum sum, const double *x, double keep,
+                                  double *load);
 
 advfe_status afe_algebra_solve(afe_algebra *algebra, afe_equation equation);
 
@@ -120,16 +128,20 @@ advfe_status afe_algebra_divide(afe_algebra *algebra, const double *load, double
 
 /* Carries out terms y ← product·Sx + current·x + previous·y + constant·b with S = B⁻¹ × sum. After
  * each, *x and *y trade places, so *x is the newest. */
-advfe_status afe_algebra_recur(afe_algebra *algebra, afe_sum sum, int64_t count, const afe_term *terms, double **x, double **y, const double *b);
+advfe_status afe_algebra_recur(afe_algebra *algebra, afe_sum sum, int64_t count,
+                               const afe_term *terms, double **x, double **y, const double *b);
 
-/* For each field, the sum of a value times a load. */
-void afe_algebra_dot(const afe_algebra *algebra, const double *x, const double *load, double *sums);
+/* For each field of a value, its dot product with one load, which is a single field long. */
+void afe_algebra_weigh(const afe_algebra *algebra, const double *x, const double *load,
+                       double *sums);
 
-/* For each field, √(xᵀ sum x), safe from overflow; not finite if x is not. */
+/* For each field, √(xᵀ sum x) with a sum of B, M̃ and G. It is safe from overflow, and not finite if
+ * x is not. */
 advfe_status afe_algebra_norm(afe_algebra *algebra, afe_sum sum, const double *x, double *norms);
 
 static inline afe_sum afe_real_part(afe_system system) {
-    return (afe_sum){.mass = system.mass, .advection = system.advection, .quadratic = system.quadratic};
+    return (afe_sum){
+        .mass = system.mass, .advection = system.advection, .quadratic = system.quadratic};
 }
 
 static inline bool afe_is_mass_alone(afe_system system) {
@@ -137,7 +149,8 @@ static inline bool afe_is_mass_alone(afe_system system) {
 }
 
 static inline bool afe_same_system(afe_system a, afe_system b) {
-    return a.mass == b.mass && a.advection == b.advection && a.imaginary == b.imaginary && a.quadratic == b.quadratic;
+    return a.mass == b.mass && a.advection == b.advection && a.imaginary == b.imaginary &&
+           a.quadratic == b.quadratic;
 }
 
 #endif

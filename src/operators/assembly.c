@@ -11,21 +11,22 @@ typedef struct {
 } pass;
 
 /* Calls function(dimension, corners, kind, ...), with constants for the usual meshes. */
-#define FOR_SHAPE(space, kind, function, ...) \
-    do { \
-        if ((space)->corners == 4) { \
-            function(3, 4, kind, __VA_ARGS__); \
-        } else if ((space)->corners == 3 && (space)->dimension == 2) { \
-            function(2, 3, kind, __VA_ARGS__); \
-        } else if ((space)->corners == 3) { \
-            function(3, 3, kind, __VA_ARGS__); \
-        } else { \
-            function((space)->dimension, 2, kind, __VA_ARGS__); \
-        } \
+#define FOR_SHAPE(space, kind, function, ...)                                                      \
+    do {                                                                                           \
+        if ((space)->corners == 4) {                                                               \
+            function(3, 4, kind, __VA_ARGS__);                                                     \
+        } else if ((space)->corners == 3 && (space)->dimension == 2) {                             \
+            function(2, 3, kind, __VA_ARGS__);                                                     \
+        } else if ((space)->corners == 3) {                                                        \
+            function(3, 3, kind, __VA_ARGS__);                                                     \
+        } else {                                                                                   \
+            function((space)->dimension, 2, kind, __VA_ARGS__);                                    \
+        }                                                                                          \
     } while (0)
 
 /* The entries (i, j) and (j, i) get their terms in the same order, so K is skew to the last bit. */
-AFE_INLINE void add_cells(int dimension, int corners, afe_integrand_kind kind, const pass *job, afe_range cells, afe_range rows) {
+AFE_INLINE void add_cells(int dimension, int corners, afe_integrand_kind kind, const pass *job,
+                          afe_range cells, afe_range rows) {
     const afe_space space = *job->space;
     afe_integrand integrand = job->integrand;
     integrand.kind = kind;
@@ -35,7 +36,9 @@ AFE_INLINE void add_cells(int dimension, int corners, afe_integrand_kind kind, c
         double *first[4];
         AFE_UNROLL for (int i = 0; i < corners; i++) {
             const int32_t row = afe_space_row(&space, space.cells[cell * corners + i]);
-            first[i] = row >= rows.begin && row < rows.end ? job->values + afe_layout_place(&space.layout, row, 0) : NULL;
+            first[i] = row >= rows.begin && row < rows.end
+                           ? job->values + afe_layout_place(&space.layout, row, 0)
+                           : NULL;
         }
         AFE_UNROLL for (int i = 0; i < corners; i++) {
             AFE_UNROLL for (int j = 0; j <= i; j++) {
@@ -92,19 +95,22 @@ AFE_INLINE double scaled_square(int corners, bool lumped, afe_element x) {
     }
     AFE_UNROLL for (int i = 0; i < corners; i++) {
         AFE_UNROLL for (int j = 0; j < corners; j++) {
-            const double entry = scale * (x.at[i][j] - gamma * (rows[i] + columns[j] - gamma * total));
+            const double entry =
+                scale * (x.at[i][j] - gamma * (rows[i] + columns[j] - gamma * total));
             square += entry * entry;
         }
     }
     return square;
 }
 
-AFE_INLINE void bound_cells(int dimension, int corners, afe_integrand_kind kind, pass *job, afe_range cells) {
+AFE_INLINE void bound_cells(int dimension, int corners, afe_integrand_kind kind, pass *job,
+                            afe_range cells) {
     afe_integrand integrand = job->integrand;
     integrand.kind = kind;
     double largest = 0;
     for (int64_t cell = cells.begin; cell < cells.end; cell++) {
-        const double square = scaled_square(corners, job->lumped, afe_element_of(job->space, dimension, corners, integrand, cell));
+        const double square = scaled_square(
+            corners, job->lumped, afe_element_of(job->space, dimension, corners, integrand, cell));
         largest = square > largest || isnan(square) ? square : largest;
     }
     afe_raise(&job->square, largest);
@@ -112,7 +118,8 @@ AFE_INLINE void bound_cells(int dimension, int corners, afe_integrand_kind kind,
 
 static void bound_task(afe_team team, void *context) {
     pass *job = context;
-    FOR_SHAPE(job->space, job->integrand.kind, bound_cells, job, afe_share(team, job->space->cell_count));
+    FOR_SHAPE(job->space, job->integrand.kind, bound_cells, job,
+              afe_share(team, job->space->cell_count));
 }
 
 double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool lumped) {

@@ -15,12 +15,14 @@ typedef struct {
 static piece whole_facet(const afe_flow *flow, int64_t facet) {
     const afe_space *space = flow->space;
     const int opposite = space->facets[facet].corner;
-    const afe_element rates = afe_element_rates(space, space->dimension, space->corners, flow->velocity, space->facet_cell[facet]);
+    const afe_element rates = afe_element_rates(space, space->dimension, space->corners,
+                                                flow->velocity, space->facet_cell[facet]);
     piece whole = {.share = 1};
     for (int k = 0; k < space->corners; k++) {
         if (k != opposite && whole.vertices < 3) {
             whole.hat[whole.vertices][k] = 1;
-            whole.flux[whole.vertices++] = -(space->corners - 1) * rates.measure * rates.at[k][opposite];
+            whole.flux[whole.vertices++] =
+                -(space->corners - 1) * rates.measure * rates.at[k][opposite];
         }
     }
     return whole;
@@ -43,7 +45,8 @@ static void integrate_piece(const piece *part, afe_facet_block *block) {
                 vw += b * c;
                 uvw += a * b * c;
             }
-            const double value = part->share * (u * v * w + uv * w + uw * v + vw * u + 2 * uvw) / (n * (n + 1) * (n + 2));
+            const double value = part->share * (u * v * w + uv * w + uw * v + vw * u + 2 * uvw) /
+                                 (n * (n + 1) * (n + 2));
             double(*side)[4] = w > 0 ? block->out : block->in;
             side[j][i] = side[i][j] += fabs(value);
         }
@@ -74,25 +77,32 @@ static void integrate(const piece *part, afe_facet_block *block) {
 }
 
 static int32_t row_of(const afe_space *space, int64_t facet, int corner) {
-    return afe_space_row(space, space->cells[(int64_t)space->facet_cell[facet] * space->corners + corner]);
+    return afe_space_row(space,
+                         space->cells[(int64_t)space->facet_cell[facet] * space->corners + corner]);
 }
 
 /* The first open facet from this one on, or the count of facets. */
 static int64_t next_open(const afe_flow *flow, int64_t facet) {
+    if (!flow->setting.open) {
+        return flow->space->facet_count;
+    }
     while (facet < flow->space->facet_count && flow->setting.kinds[facet] != AFE_FACET_OPEN) {
         facet++;
     }
     return facet;
 }
 
-#define FOR_OPEN(facet, flow) for (int64_t facet = next_open(flow, 0); (facet) < (flow)->space->facet_count; (facet) = next_open(flow, (facet) + 1))
+#define FOR_OPEN(facet, flow)                                                                      \
+    for (int64_t facet = next_open(flow, 0); (facet) < (flow)->space->facet_count;                 \
+         (facet) = next_open(flow, (facet) + 1))
 
 advfe_status afe_boundary_integrate(afe_flow *flow) {
     const afe_space *space = flow->space;
     if (!flow->setting.open) {
         return ADVFE_OK;
     }
-    if (!AFE_ENSURE(flow->blocks, space->facet_count) || !AFE_ENSURE(flow->outflow, space->layout.stride)) {
+    if (!AFE_ENSURE(flow->blocks, space->facet_count) ||
+        !AFE_ENSURE(flow->outflow, space->layout.stride)) {
         return ADVFE_ERROR_MEMORY;
     }
     memset(flow->outflow, 0, (size_t)space->size * sizeof *flow->outflow);
@@ -116,33 +126,40 @@ void afe_boundary_add(const afe_flow *flow, double out, double in, double *value
         const afe_facet_block *block = &flow->blocks[facet];
         for (int i = 0; i < space->corners; i++) {
             for (int j = 0; j < space->corners; j++) {
-                values[afe_space_place(space, space->facet_cell[facet], i, j)] += out * block->out[i][j] + in * block->in[i][j];
+                values[afe_space_place(space, space->facet_cell[facet], i, j)] +=
+                    out * block->out[i][j] + in * block->in[i][j];
             }
         }
     }
 }
 
-void afe_boundary_load(const afe_flow *flow, double weight, const double *g, double *load) {
+double afe_boundary_load(const afe_flow *flow, double weight, const double *g, double *load) {
     const afe_space *space = flow->space;
+    double total = 0;
     FOR_OPEN(facet, flow) {
-        for (int j = 0; j < space->corners; j++) {
-            const double value = weight * g[row_of(space, facet, j)];
-            for (int i = 0; i < space->corners; i++) {
-                load[row_of(space, facet, i)] += flow->blocks[facet].in[i][j] * value;
+        for (int i = 0; i < space->corners; i++) {
+            double sum = 0;
+            for (int j = 0; j < space->corners; j++) {
+                sum += flow->blocks[facet].in[i][j] * g[row_of(space, facet, j)];
             }
+            load[row_of(space, facet, i)] += weight * sum;
+            total += weight * sum;
         }
     }
+    return total;
 }
 
 static double mean_normal_speed(const afe_flow *flow, int64_t facet) {
     const afe_space *space = flow->space;
     const int64_t cell = space->facet_cell[facet];
     const int32_t *points = space->cells + cell * space->corners;
-    const afe_simplex simplex = afe_simplex_of(space->dimension, space->corners, space->coordinates, points);
+    const afe_simplex simplex =
+        afe_simplex_of(space->dimension, space->corners, space->coordinates, points);
     const double *inward = simplex.gradient[space->facets[facet].corner];
     double sum = 0;
     for (int k = 0; k < space->corners; k++) {
-        const double *v = flow->velocity.values + (flow->velocity.by_cell ? cell : points[k]) * space->dimension;
+        const double *v =
+            flow->velocity.values + (flow->velocity.by_cell ? cell : points[k]) * space->dimension;
         for (int a = 0; a < space->dimension && k != space->facets[facet].corner; a++) {
             sum += v[a] * inward[a];
         }
@@ -152,12 +169,13 @@ static double mean_normal_speed(const afe_flow *flow, int64_t facet) {
 
 void afe_boundary_find_crossing(afe_flow *flow) {
     const afe_space *space = flow->space;
-    flow->speed = flow->crossing = 0;
+    flow->bound[AFE_CROSSING] = flow->crossing = 0;
     if (!flow->velocity.values) {
         return;
     }
     double largest = 0;
-    for (int64_t k = 0; k < (flow->velocity.by_cell ? space->cell_count : space->point_count); k++) {
+    for (int64_t k = 0; k < (flow->velocity.by_cell ? space->cell_count : space->point_count);
+         k++) {
         const double *v = flow->velocity.values + k * space->dimension;
         double square = 0;
         for (int a = 0; a < space->dimension; a++) {
@@ -165,9 +183,10 @@ void afe_boundary_find_crossing(afe_flow *flow) {
         }
         largest = square > largest ? square : largest;
     }
-    flow->speed = sqrt(largest);
+    flow->bound[AFE_CROSSING] = sqrt(largest);
     for (int64_t facet = 0; facet < space->facet_count; facet++) {
-        const double speed = flow->setting.kinds[facet] == AFE_FACET_UNSET ? mean_normal_speed(flow, facet) : 0;
+        const double speed =
+            flow->setting.kinds[facet] == AFE_FACET_UNSET ? mean_normal_speed(flow, facet) : 0;
         if (speed > flow->crossing) {
             flow->crossing = speed;
             flow->crossed_facet = facet;
@@ -185,15 +204,23 @@ advfe_status afe_boundary_check_crossing(const afe_flow *flow, double speed) {
     for (int k = 0; k < space->corners; k++) {
         const int64_t node = space->mesh->cells[(int64_t)facet.cell * space->corners + k];
         for (int a = 0; a < space->dimension && k != facet.corner; a++) {
-            centre[a] += space->mesh->coordinates[node * space->dimension + a] / (space->corners - 1);
+            centre[a] +=
+                space->mesh->coordinates[node * space->dimension + a] / (space->corners - 1);
         }
     }
     char label[128] = "no label: use ADVFE_ALL_LABELS";
     for (int k = advfe_mesh_label_count(space->mesh) - 1; k >= 0; k--) {
         const int number = advfe_mesh_label(space->mesh, k);
         if (afe_mesh_facet_has_label(space->mesh, facet, number)) {
-            (void)snprintf(label, sizeof label, "label %d \"%.80s\"", number, advfe_mesh_label_name(space->mesh, number));
+            (void)snprintf(label, sizeof label, "label %d \"%.80s\"", number,
+                           advfe_mesh_label_name(space->mesh, number));
         }
     }
-    return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "the velocity crosses a wall at (%g, %g, %g), on the boundary of cell %d (%s), with a normal speed of %.3g against a largest speed of %.3g; call advfe_operators_set_boundary with ADVFE_BOUNDARY_OPEN, or with ADVFE_BOUNDARY_WALL if it is meant to reflect", centre[0], centre[1], centre[2], facet.cell + space->index_base, label, flow->crossing, speed);
+    return AFE_FAIL(
+        ADVFE_ERROR_ARGUMENT,
+        "the velocity crosses a wall at (%g, %g, %g), on the boundary of cell %d (%s), with a "
+        "normal speed of %.3g against a largest speed of %.3g; call advfe_operators_set_boundary "
+        "with ADVFE_BOUNDARY_OPEN, or with ADVFE_BOUNDARY_WALL if it is meant to reflect",
+        centre[0], centre[1], centre[2], facet.cell + space->index_base, label, flow->crossing,
+        speed);
 }

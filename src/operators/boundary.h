@@ -10,8 +10,8 @@ advfe_status afe_boundary_integrate(afe_flow *flow);
 /* Adds out × B⁺ + in × B⁻ to a matrix. */
 void afe_boundary_add(const afe_flow *flow, double out, double in, double *values);
 
-/* load += weight × B⁻g, for one field. */
-void afe_boundary_load(const afe_flow *flow, double weight, const double *g, double *load);
+/* load += weight × B⁻g, for one field. Returns the sum of what it added. */
+double afe_boundary_load(const afe_flow *flow, double weight, const double *g, double *load);
 
 /* Finds the largest speed, and the facet without a kind that the velocity crosses fastest. */
 void afe_boundary_find_crossing(afe_flow *flow);

@@ -31,7 +31,8 @@ typedef struct {
 } afe_element;
 
 /* at[k][j] = v·∇χj at corner k. */
-AFE_INLINE afe_element afe_element_rates(const afe_space *space, int dimension, int corners, afe_velocity velocity, int64_t cell) {
+AFE_INLINE afe_element afe_element_rates(const afe_space *space, int dimension, int corners,
+                                         afe_velocity velocity, int64_t cell) {
     const int32_t *points = space->cells + cell * corners;
     const afe_simplex simplex = afe_simplex_of(dimension, corners, space->coordinates, points);
     afe_element rates = {.measure = simplex.measure};
@@ -65,7 +66,8 @@ AFE_INLINE afe_element afe_element_weigh(int corners, afe_element x) {
     return x;
 }
 
-AFE_INLINE afe_element afe_element_of(const afe_space *space, int dimension, int corners, afe_integrand integrand, int64_t cell) {
+AFE_INLINE afe_element afe_element_of(const afe_space *space, int dimension, int corners,
+                                      afe_integrand integrand, int64_t cell) {
     afe_element rates = afe_element_rates(space, dimension, corners, integrand.velocity, cell);
     if (integrand.kind != AFE_INTEGRAND_ADVECTION) {
         /* 𝒜χj adds ½ (div v) χj, and the mass integrates χj itself. */
@@ -82,7 +84,8 @@ AFE_INLINE afe_element afe_element_of(const afe_space *space, int dimension, int
     AFE_UNROLL for (int i = 0; i < corners; i++) {
         AFE_UNROLL for (int j = 0; j < corners; j++) {
             if (integrand.kind == AFE_INTEGRAND_ADVECTION) {
-                out.at[i][j] = integrand.direct * weighed.at[i][j] + integrand.transposed * weighed.at[j][i];
+                out.at[i][j] =
+                    integrand.direct * weighed.at[i][j] + integrand.transposed * weighed.at[j][i];
             } else if (integrand.kind == AFE_INTEGRAND_QUADRATIC && j <= i) {
                 double sum = 0;
                 for (int k = 0; k < corners; k++) {

@@ -4,7 +4,8 @@
 
 typedef enum { NORM, INNER_PRODUCT, INTEGRAL } measure_kind;
 
-static advfe_status compute(afe_algebra *algebra, measure_kind kind, const double *x, const double *y, double *work, double *value) {
+static advfe_status compute(afe_algebra *algebra, measure_kind kind, const double *x,
+                            const double *y, double *work, double *value) {
     double *load = work + algebra->length;
     AFE_TRY(afe_algebra_import(algebra, kind == INNER_PRODUCT ? "x" : "field", x, work));
     if (kind == NORM) {
@@ -14,12 +15,13 @@ static advfe_status compute(afe_algebra *algebra, measure_kind kind, const doubl
         AFE_TRY(afe_algebra_multiply(algebra, (afe_sum){.mass = 1}, work, 0, load));
         AFE_TRY(afe_algebra_import(algebra, "y", y, work));
     }
-    afe_algebra_dot(algebra, work, kind == INTEGRAL ? algebra->space->lumped : load, value);
+    afe_algebra_weigh(algebra, work, kind == INTEGRAL ? algebra->space->lumped : load, value);
     return ADVFE_OK;
 }
 
 /* Each call has an algebra of its own, so that threads can share the operators. */
-static advfe_status measure(advfe_operators *operators, advfe_mass mass, measure_kind kind, const double *x, const double *y, double *result) {
+static advfe_status measure(advfe_operators *operators, advfe_mass mass, measure_kind kind,
+                            const double *x, const double *y, double *result) {
     AFE_TRY(afe_check_enum(operators, "mass", (int)mass, ADVFE_MASS_LUMPED + 1));
     afe_algebra algebra;
     double *work = NULL, value = 0;
@@ -36,19 +38,22 @@ static advfe_status measure(advfe_operators *operators, advfe_mass mass, measure
     return status;
 }
 
-advfe_status advfe_field_norm(advfe_operators *operators, advfe_mass mass, const double *field, double *norm) {
+advfe_status advfe_field_norm(advfe_operators *operators, advfe_mass mass, const double *field,
+                              double *norm) {
     AFE_REQUIRE(operators);
     AFE_REQUIRE_ALL(operators, norm);
     return measure(operators, mass, NORM, field, NULL, norm);
 }
 
-advfe_status advfe_field_inner_product(advfe_operators *operators, advfe_mass mass, const double *x, const double *y, double *product) {
+advfe_status advfe_field_inner_product(advfe_operators *operators, advfe_mass mass, const double *x,
+                                       const double *y, double *product) {
     AFE_REQUIRE(operators);
     AFE_REQUIRE_ALL(operators, product);
     return measure(operators, mass, INNER_PRODUCT, x, y, product);
 }
 
-advfe_status advfe_field_integral(advfe_operators *operators, const double *field, double *integral) {
+advfe_status advfe_field_integral(advfe_operators *operators, const double *field,
+                                  double *integral) {
     AFE_REQUIRE(operators);
     AFE_REQUIRE_ALL(operators, integral);
     return measure(operators, ADVFE_MASS_LUMPED, INTEGRAL, field, NULL, integral);
@@ -58,13 +63,16 @@ static advfe_status check_density(const afe_space *space, const double *density)
     AFE_TRY(afe_space_check(space, "density", 1, 1, density));
     for (int32_t node = 0; node < space->node_count; node++) {
         if (density[node] < 0) {
-            return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "density is %g at node %d; it must not be negative", density[node], node + space->index_base);
+            return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                            "density is %g at node %d; it must not be negative", density[node],
+                            node + space->index_base);
         }
     }
     return ADVFE_OK;
 }
 
-advfe_status advfe_field_from_density(advfe_operators *operators, const double *density, double *field) {
+advfe_status advfe_field_from_density(advfe_operators *operators, const double *density,
+                                      double *field) {
     AFE_REQUIRE(operators);
     AFE_TRY(afe_check_output(operators, "field", field));
     AFE_TRY(afe_agree(operators, check_density(&operators->space, density)));
@@ -78,13 +86,15 @@ static advfe_status check_root(const afe_space *space, const double *field) {
     AFE_TRY(afe_space_check(space, "field", 1, 1, field));
     for (int32_t node = 0; node < space->node_count; node++) {
         if (isinf(field[node] * field[node])) {
-            return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "field is %g at node %d; its square overflows", field[node], node + space->index_base);
+            return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "field is %g at node %d; its square overflows",
+                            field[node], node + space->index_base);
         }
     }
     return ADVFE_OK;
 }
 
-advfe_status advfe_field_to_density(advfe_operators *operators, const double *field, double *density) {
+advfe_status advfe_field_to_density(advfe_operators *operators, const double *field,
+                                    double *density) {
     AFE_REQUIRE(operators);
     AFE_TRY(afe_check_output(operators, "density", density));
     AFE_TRY(afe_agree(operators, check_root(&operators->space, field)));

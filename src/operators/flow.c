@@ -60,7 +60,10 @@ static advfe_status make_advection(afe_flow *flow, bool transposed, double *valu
     const advfe_form form = flow->setting.form;
     const double weights[] = {forms[form].direct, forms[form].transposed};
     AFE_TRY(require(flow, AFE_FACETS));
-    afe_assemble(flow->space, (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, weights[transposed], weights[!transposed]}, values);
+    afe_assemble(flow->space,
+                 (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, weights[transposed],
+                                 weights[!transposed]},
+                 values);
     afe_boundary_add(flow, forms[form].out, forms[form].in, values);
     return ADVFE_OK;
 }
@@ -72,7 +75,9 @@ static advfe_status make_upwind(afe_flow *flow) {
     if (!AFE_ENSURE(flow->diffusion, space->layout.value_count)) {
         return ADVFE_ERROR_MEMORY;
     }
-    flow->bound[AFE_UPWIND] = afe_matrix_upwind(&space->layout, flow->matrix[AFE_ADVECTION], flow->matrix[AFE_TRANSPOSED], space->inverse, flow->diffusion, flow->matrix[AFE_UPWIND]);
+    flow->bound[AFE_UPWIND] =
+        afe_matrix_upwind(&space->layout, flow->matrix[AFE_ADVECTION], flow->matrix[AFE_TRANSPOSED],
+                          space->inverse, flow->diffusion, flow->matrix[AFE_UPWIND]);
     return ADVFE_OK;
 }
 
@@ -84,7 +89,9 @@ static advfe_status make_matrix(afe_flow *flow, afe_flow_item item) {
     double *values = flow->matrix[item];
     switch (item) {
     case AFE_QUADRATIC:
-        afe_assemble(flow->space, (afe_integrand){.kind = AFE_INTEGRAND_QUADRATIC, .velocity = flow->velocity}, values);
+        afe_assemble(flow->space,
+                     (afe_integrand){.kind = AFE_INTEGRAND_QUADRATIC, .velocity = flow->velocity},
+                     values);
         return ADVFE_OK;
     case AFE_OPEN:
         AFE_TRY(require(flow, AFE_FACETS));
@@ -125,7 +132,10 @@ static advfe_status bound_rows(afe_flow *flow, double *bound) {
 
 /* The symmetric part of K, less `open` times the part that only carries the field out. */
 static advfe_status bound_symmetric_part(afe_flow *flow, double open, double *bound) {
-    return row_bound(flow, (double[AFE_UPWIND]){[AFE_ADVECTION] = 0.5, [AFE_TRANSPOSED] = 0.5, [AFE_OPEN] = -open}, bound);
+    return row_bound(
+        flow,
+        (double[AFE_UPWIND]){[AFE_ADVECTION] = 0.5, [AFE_TRANSPOSED] = 0.5, [AFE_OPEN] = -open},
+        bound);
 }
 
 static advfe_status bound_advection(afe_flow *flow, bool lumped, double *bound) {
@@ -135,14 +145,21 @@ static advfe_status bound_advection(afe_flow *flow, bool lumped, double *bound) 
     if (!afe_setting_is_skew(flow->setting)) {
         AFE_TRY(bound_symmetric_part(flow, 0, &symmetric));
     }
-    const double skew = afe_bound_by_cells(flow->space, (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, 0.5, -0.5}, lumped);
+    const double skew = afe_bound_by_cells(
+        flow->space, (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, 0.5, -0.5}, lumped);
     *bound = fmin(spread * flow->bound[AFE_ROW_SUMS], skew * rounding + spread * symmetric);
     return ADVFE_OK;
 }
 
 static advfe_status bound_quadratic(afe_flow *flow, bool lumped, double *bound) {
-    AFE_TRY(row_bound(flow, (double[AFE_UPWIND]){[AFE_QUADRATIC] = lumped ? 1 : afe_mass_spread(flow->space)}, bound));
-    *bound = fmin(*bound, rounding * afe_bound_by_cells(flow->space, (afe_integrand){.kind = AFE_INTEGRAND_QUADRATIC, .velocity = flow->velocity}, lumped));
+    AFE_TRY(row_bound(
+        flow, (double[AFE_UPWIND]){[AFE_QUADRATIC] = lumped ? 1 : afe_mass_spread(flow->space)},
+        bound));
+    *bound =
+        fmin(*bound, rounding * afe_bound_by_cells(flow->space,
+                                                   (afe_integrand){.kind = AFE_INTEGRAND_QUADRATIC,
+                                                                   .velocity = flow->velocity},
+                                                   lumped));
     return ADVFE_OK;
 }
 
@@ -173,7 +190,9 @@ static advfe_status require(afe_flow *flow, afe_flow_item item) {
     if (!flow->ready[item]) {
         AFE_TRY(make(flow, item));
         if (!isfinite(flow->bound[item])) {
-            return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "the velocity is so large, for the size of the cells, that its matrices overflow; use other units");
+            return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                            "the velocity is so large, for the size of the cells, that its "
+                            "matrices overflow; use other units");
         }
         flow->ready[item] = true;
     }

@@ -18,7 +18,7 @@ typedef struct {
 /* What can be asked of a flow. An item depends only on items before it. */
 typedef enum {
     AFE_FACETS,     /* blocks and outflow */
-    AFE_CROSSING,   /* crossing and speed */
+    AFE_CROSSING,   /* crossing; the bound is the largest speed */
     AFE_ADVECTION,  /* the matrix K */
     AFE_TRANSPOSED, /* the matrix Kᵀ */
     AFE_QUADRATIC,  /* the matrix G */
@@ -53,8 +53,8 @@ typedef struct {
     double *diffusion;
     afe_facet_block *blocks; /* one for each boundary facet */
     double *outflow;         /* B⁺1 */
-    double speed;            /* the largest */
-    double crossing;         /* the largest mean normal speed on a facet whose kind is not set */
+
+    double crossing; /* the largest mean normal speed on a facet whose kind is not set */
     int64_t crossed_facet;
 } afe_flow;
 

@@ -35,6 +35,7 @@ typedef struct {
     solver solvers[SOLVERS];
     double *work;  /* two vectors */
     double *basis; /* of GMRES */
+    double *fluxes;
 } state;
 
 static advfe_status state_of(afe_algebra *algebra, state **local) {
@@ -59,6 +60,7 @@ static void release(afe_algebra *algebra) {
     }
     afe_free(local->work);
     afe_free(local->basis);
+    afe_free(local->fluxes);
     afe_free(local);
 }
 
@@ -80,11 +82,13 @@ static int choose_victim(const afe_algebra *algebra, const stamp *stamps, int co
 }
 
 static bool same_sum(afe_sum a, afe_sum b) {
-    return a.mass == b.mass && a.consistent == b.consistent && a.advection == b.advection && a.transposed == b.transposed && a.quadratic == b.quadratic && a.upwind == b.upwind;
+    return a.mass == b.mass && a.consistent == b.consistent && a.advection == b.advection &&
+           a.transposed == b.transposed && a.quadratic == b.quadratic && a.upwind == b.upwind;
 }
 
 /* M̃⁻¹ × sum, for a sum that holds a matrix other than M̃. */
-static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum, afe_shifted *out) {
+static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum,
+                                  afe_shifted *out) {
     scaled_cache *cache = &local->scaled;
     *out = (afe_shifted){.shift = algebra->lumped ? sum.mass : 0, .weight = 1};
     sum.mass -= out->shift;
@@ -93,7 +97,8 @@ static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum su
         sum.advection = 1;
     }
     int k = 0;
-    while (k < SCALED_MATRICES && !(is_current(algebra, cache->stamps[k]) && same_sum(cache->sums[k], sum))) {
+    while (k < SCALED_MATRICES &&
+           !(is_current(algebra, cache->stamps[k]) && same_sum(cache->sums[k], sum))) {
         k++;
     }
     if (k == SCALED_MATRICES) {
@@ -104,8 +109,10 @@ static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum su
         if (!AFE_ENSURE(cache->values[k], algebra->space->layout.value_count)) {
             return ADVFE_ERROR_MEMORY;
         }
-        afe_matrix_blend(&algebra->space->layout, &blend, algebra->space->inverse, cache->values[k]);
-        const bool steady = same_sum(sum, (afe_sum){.mass = sum.mass, .consistent = sum.consistent});
+        afe_matrix_blend(&algebra->space->layout, &blend, algebra->space->inverse,
+                         cache->values[k]);
+        const bool steady =
+            same_sum(sum, (afe_sum){.mass = sum.mass, .consistent = sum.consistent});
         cache->sums[k] = sum;
         cache->stamps[k].revision = steady ? 0 : algebra->flow->revision;
     }
@@ -114,7 +121,8 @@ static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum su
     return ADVFE_OK;
 }
 
-static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count, const afe_term *terms) {
+static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count,
+                          const afe_term *terms) {
     enum { BATCH = 256 };
     state *local = NULL;
     afe_shifted matrix;
@@ -128,7 +136,9 @@ static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vector
             batch[k].current += batch[k].product * matrix.shift;
             batch[k].product *= matrix.weight;
         }
-        afe_sweep((afe_operands){&algebra->space->layout, matrix.values, algebra->fields, vectors.x, vectors.y, vectors.b}, length, batch);
+        afe_sweep((afe_operands){&algebra->space->layout, matrix.values, algebra->fields, vectors.x,
+                                 vectors.y, vectors.b},
+                  length, batch);
     }
     algebra->counters[ADVFE_COUNTER_PRODUCTS] += count;
     return ADVFE_OK;
@@ -136,7 +146,8 @@ static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vector
 
 static int find_solver(const afe_algebra *algebra, const state *local, afe_system system) {
     for (int k = 0; k < SOLVERS; k++) {
-        if (is_current(algebra, local->stamps[k]) && afe_same_system(local->solvers[k].system, system)) {
+        if (is_current(algebra, local->stamps[k]) &&
+            afe_same_system(local->solvers[k].system, system)) {
             return k;
         }
     }
@@ -156,8 +167,11 @@ static solver *claim_solver(const afe_algebra *algebra, state *local, afe_system
 }
 
 /* A system that has been solved many times will probably be solved as often again. */
-static advfe_status plan_for(afe_algebra *algebra, const solver *known, afe_system system, afe_plan *plan) {
-    const double learnt = !known ? algebra->upcoming : known->factored ? INFINITY : algebra->upcoming + 4 * known->uses;
+static advfe_status plan_for(afe_algebra *algebra, const solver *known, afe_system system,
+                             afe_plan *plan) {
+    const double learnt = !known            ? algebra->upcoming
+                          : known->factored ? INFINITY
+                                            : algebra->upcoming + 4 * known->uses;
     return afe_plan_solve(algebra, system, algebra->learns ? learnt : assumed_uses, plan);
 }
 
@@ -190,7 +204,8 @@ static advfe_status unpack(afe_algebra *algebra, afe_sum sum, double **values) {
 static advfe_status factorize(afe_algebra *algebra, solver *one) {
     const afe_space *space = algebra->space;
     afe_csr matrix = space->layout.graph;
-    const afe_factoring input = {&matrix, {space->dimension, 1, space->coordinates}, space->layout.kernels, algebra->fields};
+    const afe_factoring input = {
+        &matrix, {space->dimension, 1, space->coordinates}, space->layout.kernels, algebra->fields};
     bool definite = true;
     advfe_status status = unpack(algebra, afe_real_part(one->system), &matrix.real);
     if (status == ADVFE_OK && one->system.imaginary != 0) {
@@ -198,7 +213,9 @@ static advfe_status factorize(afe_algebra *algebra, solver *one) {
     }
     if (status == ADVFE_OK) {
         algebra->counters[ADVFE_COUNTER_FACTORIZATIONS]++;
-        status = afe_is_mass_alone(one->system) ? afe_factor_cholesky(input, &one->factor, &definite) : afe_factor_lu(input, &one->factor);
+        status = afe_is_mass_alone(one->system)
+                     ? afe_factor_cholesky(input, &one->factor, &definite)
+                     : afe_factor_lu(input, &one->factor);
     }
     if (status == ADVFE_OK && !definite) {
         status = AFE_FAIL(ADVFE_ERROR_SOLVER, "the mass matrix is not positive definite");
@@ -212,30 +229,41 @@ static advfe_status factorize(afe_algebra *algebra, solver *one) {
     return status;
 }
 
-static afe_unknowns unknowns_of(const afe_algebra *algebra, const double *const b[2], double *const x[2]) {
+static afe_unknowns unknowns_of(const afe_algebra *algebra, const double *const b[2],
+                                double *const x[2]) {
     return (afe_unknowns){algebra->fields, algebra->stride, {b[0], b[1]}, {x[0], x[1]}};
 }
 
 static double lumped_norm(const afe_algebra *algebra, const double *x, int field) {
-    return afe_vector_distance(algebra->space->size, algebra->space->lumped, x + field * algebra->stride, NULL);
+    return afe_vector_distance(algebra->space->size, algebra->space->lumped,
+                               x + field * algebra->stride, NULL);
 }
 
 /* Solves again for the residual. A large correction shows that the factors are worthless. */
-static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_equation *equation, double *work) {
+static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_equation *equation,
+                           double *work) {
     double *const residual[2] = {work, work + algebra->length};
     const int parts = one->factor.parts;
     for (int part = 0; part < parts; part++) {
-        AFE_TRY(afe_algebra_multiply(algebra, afe_real_part(one->system), equation->x[part], 0, residual[part]));
+        AFE_TRY(afe_algebra_multiply(algebra, afe_real_part(one->system), equation->x[part], 0,
+                                     residual[part]));
         if (parts == 2) {
-            AFE_TRY(afe_algebra_multiply(algebra, (afe_sum){.advection = (part ? 1 : -1) * one->system.imaginary}, equation->x[1 - part], 1, residual[part]));
+            AFE_TRY(afe_algebra_multiply(
+                algebra, (afe_sum){.advection = (part ? 1 : -1) * one->system.imaginary},
+                equation->x[1 - part], 1, residual[part]));
         }
         afe_algebra_update(algebra, 1, equation->b[part], -1, residual[part]);
     }
-    afe_factor_solve(&one->factor, AFE_BOTH_SWEEPS, unknowns_of(algebra, (const double *const *)residual, residual));
+    afe_factor_solve(&one->factor, AFE_BOTH_SWEEPS,
+                     unknowns_of(algebra, (const double *const *)residual, residual));
     for (int field = 0; field < algebra->fields; field++) {
-        const double scale = lumped_norm(algebra, equation->x[0], field) + (equation->reference ? lumped_norm(algebra, equation->reference, field) : 0);
+        const double scale =
+            lumped_norm(algebra, equation->x[0], field) +
+            (equation->reference ? lumped_norm(algebra, equation->reference, field) : 0);
         if (lumped_norm(algebra, residual[0], field) > 1e-6 * scale) {
-            return AFE_FAIL(ADVFE_ERROR_SOLVER, "the implicit system is singular to working precision; take a shorter step");
+            return AFE_FAIL(
+                ADVFE_ERROR_SOLVER,
+                "the implicit system is singular to working precision; take a shorter step");
         }
     }
     for (int part = 0; part < parts; part++) {
@@ -246,28 +274,41 @@ static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_eq
 
 static void scale_rows(const afe_algebra *algebra, double factor, const double *load, double *x) {
     for (int64_t first = 0; first < algebra->length; first += algebra->stride) {
-        afe_vector_scale(algebra->stride, x + first, factor, algebra->space->inverse, load + first, 0);
+        afe_vector_scale(algebra->stride, x + first, factor, algebra->space->inverse, load + first,
+                         0);
     }
 }
 
-static advfe_status iterate(afe_algebra *algebra, state *local, const afe_plan *plan, const afe_equation *equation) {
+static advfe_status iterate(afe_algebra *algebra, state *local, const afe_plan *plan,
+                            const afe_equation *equation) {
     const bool is_complex = equation->system.imaginary != 0;
     double *const b[2] = {local->work, local->work + algebra->length};
     double allowed[ADVFE_MAX_FIELDS];
     int64_t iterations = 0;
-    afe_iteration job = {.layout = &algebra->space->layout, .spectrum = plan->spectrum, .weight = algebra->space->lumped, .allowed = allowed, .unknowns = unknowns_of(algebra, (const double *const *)b, equation->x), .work = b[1], .iterations = &iterations};
+    afe_iteration job = {.layout = &algebra->space->layout,
+                         .spectrum = plan->spectrum,
+                         .weight = algebra->space->lumped,
+                         .allowed = allowed,
+                         .unknowns = unknowns_of(algebra, (const double *const *)b, equation->x),
+                         .work = b[1],
+                         .iterations = &iterations};
     AFE_TRY(scaled_matrix(algebra, local, afe_real_part(equation->system), &job.real));
     scale_rows(algebra, 1, equation->b[0], b[0]);
     if (is_complex) {
-        AFE_TRY(scaled_matrix(algebra, local, (afe_sum){.advection = equation->system.imaginary}, &job.imaginary));
+        AFE_TRY(scaled_matrix(algebra, local, (afe_sum){.advection = equation->system.imaginary},
+                              &job.imaginary));
         scale_rows(algebra, 1, equation->b[1], b[1]);
     }
     for (int field = 0; field < algebra->fields; field++) {
-        allowed[field] = algebra->tolerance * lumped_norm(algebra, equation->reference ? equation->reference : b[0], field);
+        allowed[field] =
+            algebra->tolerance *
+            lumped_norm(algebra, equation->reference ? equation->reference : b[0], field);
     }
     advfe_status status = ADVFE_OK;
     if (!plan->chebyshev || !afe_chebyshev_solve(&job)) {
-        status = AFE_ENSURE(local->basis, algebra->stride * 2 * (AFE_GMRES_BASIS + 1)) ? ADVFE_OK : ADVFE_ERROR_MEMORY;
+        status = AFE_ENSURE(local->basis, algebra->stride * 2 * (AFE_GMRES_BASIS + 1))
+                     ? ADVFE_OK
+                     : ADVFE_ERROR_MEMORY;
         job.work = local->basis;
         status = status == ADVFE_OK ? afe_gmres_solve(&job) : status;
     }
@@ -298,4 +339,22 @@ static advfe_status solve(afe_algebra *algebra, const afe_equation *equation) {
     return plan.refine ? refine(algebra, one, equation, local->work) : ADVFE_OK;
 }
 
-const afe_backend afe_local_backend = {solve, cost, sweep, afe_local_eigenvalue, afe_local_paired_eigenvalue, release};
+static advfe_status limit(afe_algebra *algebra, double step, const double *rate, double *z) {
+    const afe_space *space = algebra->space;
+    state *local = NULL;
+    AFE_TRY(state_of(algebra, &local));
+    AFE_TRY(afe_algebra_ensure(algebra, 2, &local->work));
+    AFE_TRY(afe_algebra_require(algebra, AFE_UPWIND));
+    if (!AFE_ENSURE(local->fluxes, space->layout.value_count)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    for (int64_t first = 0; first < algebra->length; first += algebra->stride) {
+        afe_limit_fluxes((afe_limiter){&space->layout, space->mass, algebra->flow->diffusion,
+                                       space->lumped, space->inverse, step, rate + first, z + first,
+                                       local->fluxes, local->work, local->work + algebra->length});
+    }
+    return ADVFE_OK;
+}
+
+const afe_backend afe_local_backend = {
+    solve, cost, sweep, limit, afe_local_eigenvalue, afe_local_paired_eigenvalue, release};

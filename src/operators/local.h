@@ -24,7 +24,8 @@ double afe_plan_product(const afe_algebra *algebra);
 
 /* The largest eigenvalues, in eigenvalues.c. */
 advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double *value);
-advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply, void *context, bool *definite, double *value);
+advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
+                                         void *context, bool *definite, double *value);
 
 /* No factorisation is tried that would have more entries than this in one triangle. */
 #define AFE_MOST_FACTOR_ENTRIES 4e8

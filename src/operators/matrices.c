@@ -3,10 +3,9 @@
 
 #include <string.h>
 
-/* In an algebra whose mass is M̃. */
 static const afe_sum sums[] = {
     [ADVFE_MATRIX_M] = {.consistent = 1},
-    [ADVFE_MATRIX_M_LUMPED] = {.mass = 1},
+    [ADVFE_MATRIX_M_LUMPED] = {.lumped = 1},
     [ADVFE_MATRIX_K] = {.advection = 1},
     [ADVFE_MATRIX_Q] = {.quadratic = 1},
 };
@@ -30,7 +29,8 @@ static advfe_status apply(afe_algebra *algebra, afe_sum sum, const double *x, do
     return ADVFE_OK;
 }
 
-advfe_status advfe_operators_apply(advfe_operators *operators, advfe_matrix matrix, const double *x, double *y) {
+advfe_status advfe_operators_apply(advfe_operators *operators, advfe_matrix matrix, const double *x,
+                                   double *y) {
     AFE_TRY(check_matrix(operators, matrix));
     AFE_TRY(afe_check_output(operators, "y", y));
     afe_algebra algebra;
@@ -40,7 +40,8 @@ advfe_status advfe_operators_apply(advfe_operators *operators, advfe_matrix matr
     return status;
 }
 
-advfe_status advfe_operators_entry_count(advfe_operators *operators, advfe_matrix matrix, int64_t *count) {
+advfe_status advfe_operators_entry_count(advfe_operators *operators, advfe_matrix matrix,
+                                         int64_t *count) {
     AFE_TRY(check_matrix(operators, matrix));
     AFE_REQUIRE_ALL(operators, count);
     const afe_csr *graph = &operators->space.layout.graph;
@@ -49,7 +50,8 @@ advfe_status advfe_operators_entry_count(advfe_operators *operators, advfe_matri
 }
 
 /* Writes one row, with the nodes counted from 0, and returns its length. */
-static int64_t export_row(const afe_space *space, const afe_blend *blend, int32_t row, int32_t *columns, double *values) {
+static int64_t export_row(const afe_space *space, const afe_blend *blend, int32_t row,
+                          int32_t *columns, double *values) {
     const afe_csr *graph = &space->layout.graph;
     if (blend->count == 0) {
         columns[0] = space->node_of_point[row];
@@ -62,12 +64,14 @@ static int64_t export_row(const afe_space *space, const afe_blend *blend, int32_
     }
     afe_sort_indices(length, columns);
     for (int64_t k = 0; k < length; k++) {
-        values[k] = blend->values[0][afe_layout_find(&space->layout, row, space->row_of_node[columns[k]])];
+        values[k] =
+            blend->values[0][afe_layout_find(&space->layout, row, space->row_of_node[columns[k]])];
     }
     return length;
 }
 
-static advfe_status check_arrays(const afe_space *space, const int64_t *row_starts, const int32_t *columns, const double *values, int index_base) {
+static advfe_status check_arrays(const afe_space *space, const int64_t *row_starts,
+                                 const int32_t *columns, const double *values, int index_base) {
     AFE_REQUIRE(row_starts);
     if (space->size > 0) {
         AFE_REQUIRE(columns);
@@ -76,7 +80,9 @@ static advfe_status check_arrays(const afe_space *space, const int64_t *row_star
     return afe_check_index_base(index_base);
 }
 
-advfe_status advfe_operators_export_csr(advfe_operators *operators, advfe_matrix matrix, int64_t *row_starts, int32_t *columns, double *values, int index_base) {
+advfe_status advfe_operators_export_csr(advfe_operators *operators, advfe_matrix matrix,
+                                        int64_t *row_starts, int32_t *columns, double *values,
+                                        int index_base) {
     AFE_TRY(check_matrix(operators, matrix));
     const afe_space *space = &operators->space;
     AFE_TRY(afe_agree(operators, check_arrays(space, row_starts, columns, values, index_base)));
@@ -90,7 +96,8 @@ advfe_status advfe_operators_export_csr(advfe_operators *operators, advfe_matrix
     for (int32_t node = 0; node < space->node_count; node++) {
         const int32_t row = space->row_of_node[node];
         if (row >= 0 && space->node_of_point[row] == node) {
-            const int64_t end = count + export_row(space, &blend, row, columns + count, values + count);
+            const int64_t end =
+                count + export_row(space, &blend, row, columns + count, values + count);
             for (; count < end; count++) {
                 columns[count] += index_base;
             }

@@ -44,7 +44,8 @@ static advfe_status find_patches(const afe_space *space, afe_csr *patches) {
     }
     for (int32_t cell = 0; cell < space->cell_count; cell++) {
         for (int k = 0; k < space->corners; k++) {
-            const int32_t row = space->row_of_node[space->mesh->cells[(int64_t)cell * space->corners + k]];
+            const int32_t row =
+                space->row_of_node[space->mesh->cells[(int64_t)cell * space->corners + k]];
             patches->column[patches->start[row + 1]++] = cell;
         }
     }
@@ -52,7 +53,8 @@ static advfe_status find_patches(const afe_space *space, afe_csr *patches) {
 }
 
 /* Counts the rows that share a cell with one, and lists them if `out` is given. */
-static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, int32_t row, int32_t *seen_from, int32_t *out) {
+static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, int32_t row,
+                               int32_t *seen_from, int32_t *out) {
     int64_t count = 0;
     for (int64_t k = patches->start[row]; k < patches->start[row + 1]; k++) {
         const int32_t *nodes = space->mesh->cells + (int64_t)patches->column[k] * space->corners;
@@ -68,13 +70,17 @@ static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, i
     return count;
 }
 
-static advfe_status connect(const afe_space *space, const afe_csr *patches, int32_t *seen_from, afe_csr *graph) {
+static advfe_status connect(const afe_space *space, const afe_csr *patches, int32_t *seen_from,
+                            afe_csr *graph) {
     int64_t entries = 0;
     memset(seen_from, UNUSED, (size_t)space->size * sizeof *seen_from);
     for (int32_t row = 0; row < space->size; row++) {
         const int64_t count = list_neighbours(space, patches, row, seen_from, NULL);
         if (count - 1 > ADVFE_MAX_NEIGHBOURS) {
-            return AFE_FAIL(ADVFE_ERROR_LIMIT, "node %d shares cells with %lld others; the limit is %d", space->node_of_point[row] + space->index_base, (long long)count - 1, ADVFE_MAX_NEIGHBOURS);
+            return AFE_FAIL(ADVFE_ERROR_LIMIT,
+                            "node %d shares cells with %lld others; the limit is %d",
+                            space->node_of_point[row] + space->index_base, (long long)count - 1,
+                            ADVFE_MAX_NEIGHBOURS);
         }
         entries += count;
     }
@@ -96,13 +102,15 @@ static void renumber(afe_space *space, int32_t *order) {
     memcpy(space->node_of_point, order, (size_t)space->size * sizeof *order);
     for (int32_t point = 0; point < space->point_count; point++) {
         const int32_t node = space->node_of_point[point];
-        space->row_of_node[node] = point < space->size ? point : space->row_of_node[master_of(space, node)];
+        space->row_of_node[node] =
+            point < space->size ? point : space->row_of_node[master_of(space, node)];
     }
 }
 
 advfe_status afe_space_number(afe_space *space, const afe_kernels *kernels) {
     int32_t *order = NULL;
-    if (!AFE_NEW(space->row_of_node, space->node_count) || !AFE_NEW(space->node_of_point, space->node_count) || !AFE_NEW(order, space->node_count)) {
+    if (!AFE_NEW(space->row_of_node, space->node_count) ||
+        !AFE_NEW(space->node_of_point, space->node_count) || !AFE_NEW(order, space->node_count)) {
         return ADVFE_ERROR_MEMORY;
     }
     number_in_order(space);

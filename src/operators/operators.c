@@ -52,28 +52,40 @@ const char *advfe_operators_kernel(const advfe_operators *operators) {
     return operators ? operators->space.layout.kernels->name : NULL;
 }
 
-advfe_status afe_check_output(const advfe_operators *operators, const char *name, const double *nodal) {
+advfe_status afe_check_output(const advfe_operators *operators, const char *name,
+                              const double *nodal) {
     const bool given = nodal || operators->space.node_count == 0;
-    return afe_agree(operators, given ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", name));
+    return afe_agree(operators,
+                     given ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", name));
 }
 
-advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value, int count) {
-    return afe_agree(operators, value >= 0 && value < count ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %d; its values are 0 to %d", name, value, count - 1));
+advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value,
+                            int count) {
+    return afe_agree(operators,
+                     value >= 0 && value < count
+                         ? ADVFE_OK
+                         : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %d; its values are 0 to %d", name,
+                                    value, count - 1));
 }
 
-advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_flow *flow, const char *name, const double *nodal_velocity) {
+advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_flow *flow,
+                                         const char *name, const double *nodal_velocity) {
     const afe_space *space = flow->space;
     double *values = NULL;
-    AFE_TRY(afe_agree(operators, afe_space_check(space, name, 1, space->dimension, nodal_velocity)));
+    AFE_TRY(
+        afe_agree(operators, afe_space_check(space, name, 1, space->dimension, nodal_velocity)));
     AFE_TRY(afe_agree(operators, afe_flow_reserve(flow, false, &values)));
-    afe_vector_gather(space->point_count, space->dimension, space->node_of_point, nodal_velocity, values);
+    afe_vector_gather(space->point_count, space->dimension, space->node_of_point, nodal_velocity,
+                      values);
     afe_flow_adopt(flow, false);
     return ADVFE_OK;
 }
 
-advfe_status advfe_operators_set_velocity(advfe_operators *operators, const double *nodal_velocity) {
+advfe_status advfe_operators_set_velocity(advfe_operators *operators,
+                                          const double *nodal_velocity) {
     AFE_REQUIRE(operators);
-    return afe_operators_load_velocity(operators, &operators->flow, "nodal_velocity", nodal_velocity);
+    return afe_operators_load_velocity(operators, &operators->flow, "nodal_velocity",
+                                       nodal_velocity);
 }
 
 static advfe_status check_cell_velocity(const afe_space *space, const double *cell_velocity) {
@@ -81,14 +93,18 @@ static advfe_status check_cell_velocity(const afe_space *space, const double *ce
         return ADVFE_OK;
     }
     AFE_REQUIRE(cell_velocity);
-    const int64_t place = afe_vector_find_nonfinite((int64_t)space->cell_count * space->dimension, cell_velocity);
+    const int64_t place =
+        afe_vector_find_nonfinite((int64_t)space->cell_count * space->dimension, cell_velocity);
     if (place >= 0) {
-        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "cell_velocity is %g in cell %lld; it must be finite", cell_velocity[place], (long long)(place / space->dimension + space->index_base));
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "cell_velocity is %g in cell %lld; it must be finite",
+                        cell_velocity[place],
+                        (long long)(place / space->dimension + space->index_base));
     }
     return ADVFE_OK;
 }
 
-advfe_status advfe_operators_set_cell_velocity(advfe_operators *operators, const double *cell_velocity) {
+advfe_status advfe_operators_set_cell_velocity(advfe_operators *operators,
+                                               const double *cell_velocity) {
     AFE_REQUIRE(operators);
     const afe_space *space = &operators->space;
     double *values = NULL;
@@ -112,18 +128,25 @@ static void curl_task(afe_team team, void *context) {
     const afe_range range = afe_share(team, space->cell_count);
     for (int64_t cell = range.begin; cell < range.end; cell++) {
         const int32_t *nodes = space->mesh->cells + (int64_t)space->mesh_cell[cell] * 3;
-        const afe_simplex simplex = afe_simplex_of(2, 3, space->coordinates, space->cells + cell * 3);
-        const double first = job->stream[nodes[1]] - job->stream[nodes[0]], second = job->stream[nodes[2]] - job->stream[nodes[0]];
+        const afe_simplex simplex =
+            afe_simplex_of(2, 3, space->coordinates, space->cells + cell * 3);
+        const double first = job->stream[nodes[1]] - job->stream[nodes[0]],
+                     second = job->stream[nodes[2]] - job->stream[nodes[0]];
         job->velocity[2 * cell] = first * simplex.gradient[1][1] + second * simplex.gradient[2][1];
-        job->velocity[2 * cell + 1] = -(first * simplex.gradient[1][0] + second * simplex.gradient[2][0]);
+        job->velocity[2 * cell + 1] =
+            -(first * simplex.gradient[1][0] + second * simplex.gradient[2][0]);
     }
 }
 
-advfe_status advfe_operators_set_stream_function(advfe_operators *operators, const double *nodal_values) {
+advfe_status advfe_operators_set_stream_function(advfe_operators *operators,
+                                                 const double *nodal_values) {
     AFE_REQUIRE(operators);
     curling job = {&operators->space, nodal_values, NULL};
     if (job.space->dimension != 2 || job.space->corners != 3) {
-        return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED, "a stream function needs triangles in the plane, and this mesh has cells of %d nodes in %dD; use advfe_operators_set_velocity", job.space->corners, job.space->dimension);
+        return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED,
+                        "a stream function needs triangles in the plane, and this mesh has cells "
+                        "of %d nodes in %dD; use advfe_operators_set_velocity",
+                        job.space->corners, job.space->dimension);
     }
     AFE_TRY(afe_agree(operators, afe_space_check(job.space, "nodal_values", 1, 1, nodal_values)));
     AFE_TRY(afe_agree(operators, afe_flow_reserve(&operators->flow, true, &job.velocity)));
@@ -140,13 +163,20 @@ advfe_status advfe_operators_set_form(advfe_operators *operators, advfe_form for
     return ADVFE_OK;
 }
 
-advfe_status advfe_operators_set_boundary(advfe_operators *operators, int label, advfe_boundary kind) {
+advfe_status advfe_operators_set_boundary(advfe_operators *operators, int label,
+                                          advfe_boundary kind) {
     AFE_REQUIRE(operators);
     AFE_TRY(afe_check_enum(operators, "kind", (int)kind, ADVFE_BOUNDARY_OPEN + 1));
     const afe_space *space = &operators->space;
-    const bool all = label == ADVFE_ALL_LABELS, known = advfe_mesh_label_name(space->mesh, label) != NULL;
+    const bool all = label == ADVFE_ALL_LABELS,
+               known = advfe_mesh_label_name(space->mesh, label) != NULL;
     const bool known_anywhere = afe_largest(operators, known) > 0;
-    AFE_TRY(afe_agree(operators, all || known_anywhere ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "label is %d, which the mesh does not have; see advfe_mesh_label, or use ADVFE_ALL_LABELS", label)));
+    AFE_TRY(afe_agree(operators, all || known_anywhere
+                                     ? ADVFE_OK
+                                     : AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                                                "label is %d, which the mesh does not have; see "
+                                                "advfe_mesh_label, or use ADVFE_ALL_LABELS",
+                                                label)));
     afe_setting *setting = &operators->flow.setting;
     double present[AFE_FACET_OPEN + 1] = {0};
     for (int64_t facet = 0; facet < space->facet_count; facet++) {

@@ -30,9 +30,10 @@ advfe_status afe_operators_create(advfe_mesh *mesh, advfe_operators **operators)
 
 advfe_operators *afe_operators_retain(advfe_operators *operators);
 
-/* Whatever can fail on one rank alone passes through this before the next collective call. */
+/* Whatever can fail on one rank alone passes through this before the next collective call.
+ * With NULL, for a call that is not collective, it does nothing. */
 static inline advfe_status afe_agree(const advfe_operators *operators, advfe_status status) {
-    if (!operators->ranks.agree) {
+    if (!operators || !operators->ranks.agree) {
         return status;
     }
     const advfe_status agreed = operators->ranks.agree(operators->ranks.context, status);
@@ -40,9 +41,12 @@ static inline advfe_status afe_agree(const advfe_operators *operators, advfe_sta
 }
 
 /* Refuses, on all ranks, an argument that is NULL on one. */
-#define AFE_REQUIRE_ALL(operators, pointer) AFE_TRY(afe_agree(operators, (pointer) ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", #pointer)))
+#define AFE_REQUIRE_ALL(operators, pointer)                                                        \
+    AFE_TRY(afe_agree(                                                                             \
+        operators, (pointer) ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", #pointer)))
 
-static inline void afe_reduce(const advfe_operators *operators, afe_reduction how, int count, double *values) {
+static inline void afe_reduce(const advfe_operators *operators, afe_reduction how, int count,
+                              double *values) {
     if (operators->ranks.reduce) {
         operators->ranks.reduce(operators->ranks.context, how, count, values);
     }
@@ -54,12 +58,15 @@ static inline double afe_largest(const advfe_operators *operators, double value)
 }
 
 /* Checks a nodal velocity and gives it to a flow. */
-advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_flow *flow, const char *name, const double *nodal_velocity);
+advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_flow *flow,
+                                         const char *name, const double *nodal_velocity);
 
 /* Refuses, on all ranks, an array for results at the nodes that is NULL. */
-advfe_status afe_check_output(const advfe_operators *operators, const char *name, const double *nodal);
+advfe_status afe_check_output(const advfe_operators *operators, const char *name,
+                              const double *nodal);
 
 /* Refuses, on all ranks, a value that is not one of the `count` of its enum. */
-advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value, int count);
+advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value,
+                            int count);
 
 #endif

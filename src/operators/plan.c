@@ -20,7 +20,8 @@ double afe_plan_product(const afe_algebra *algebra) {
 }
 
 static advfe_status enclose(afe_algebra *algebra, afe_system system, afe_ellipse *spectrum) {
-    *spectrum = (afe_ellipse){system.mass / (algebra->lumped ? 1 : afe_mass_spread(algebra->space)), system.mass, 0};
+    *spectrum = (afe_ellipse){system.mass / (algebra->lumped ? 1 : afe_mass_spread(algebra->space)),
+                              system.mass, 0};
     if (system.quadratic != 0) { /* The weight is negative, and the bound may overstate it. */
         double norm = 0;
         AFE_TRY(afe_algebra_bound(algebra, AFE_NORM_Q, &norm));
@@ -46,18 +47,34 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
     plan->chebyshev = parts == 1 && (skewness <= 2 || afe_setting_is_skew(algebra->flow->setting));
 
     const double count = afe_chebyshev_count(plan->spectrum, algebra->tolerance);
-    const double iterative = plan->chebyshev ? (count + 8) * afe_plan_product(algebra) : 1.5 * count * parts * parts * (afe_plan_product(algebra) + orthogonalization_row * size * algebra->fields);
+    const double iterative =
+        plan->chebyshev
+            ? (count + 8) * afe_plan_product(algebra)
+            : 1.5 * count * parts * parts *
+                  (afe_plan_product(algebra) + orthogonalization_row * size * algebra->fields);
 
     const double entries = afe_factor_entries(size, dimension) * parts * parts;
-    const double operations = afe_factor_operations(size, dimension) * parts * parts * (afe_is_mass_alone(system) ? 1 : 2);
+    const double operations = afe_factor_operations(size, dimension) * parts * parts *
+                              (afe_is_mass_alone(system) ? 1 : 2);
     const double setup = factor_operation * operations + factor_entry * entries + factor_row * size;
-    const double direct = setup / uses + (plan->refine ? 2 : 1) * (product_start + 2 * entries * (entries < cached_entries ? solve_entry_in_cache : solve_entry) * field_factor(algebra));
+    const double direct =
+        setup / uses +
+        (plan->refine ? 2 : 1) *
+            (product_start + 2 * entries *
+                                 (entries < cached_entries ? solve_entry_in_cache : solve_entry) *
+                                 field_factor(algebra));
 
     if (algebra->solver == ADVFE_SOLVER_DIRECT && entries > AFE_MOST_FACTOR_ENTRIES) {
-        return AFE_FAIL(ADVFE_ERROR_LIMIT, "a factor of %.0f unknowns would have about %.1e entries, and the limit is %.0e; use ADVFE_SOLVER_AUTOMATIC", size, entries, AFE_MOST_FACTOR_ENTRIES);
+        return AFE_FAIL(ADVFE_ERROR_LIMIT,
+                        "a factor of %.0f unknowns would have about %.1e entries, and the limit is "
+                        "%.0e; use ADVFE_SOLVER_AUTOMATIC",
+                        size, entries, AFE_MOST_FACTOR_ENTRIES);
     }
-    const bool affordable = entries <= (count > hopeless_iterations ? AFE_MOST_FACTOR_ENTRIES : modest_entries);
-    plan->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC ? affordable && (direct < iterative || count > AFE_MOST_ITERATIONS) : algebra->solver == ADVFE_SOLVER_DIRECT;
+    const bool affordable =
+        entries <= (count > hopeless_iterations ? AFE_MOST_FACTOR_ENTRIES : modest_entries);
+    plan->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC
+                       ? affordable && (direct < iterative || count > AFE_MOST_ITERATIONS)
+                       : algebra->solver == ADVFE_SOLVER_DIRECT;
     plan->cost = plan->direct ? direct : iterative;
     return ADVFE_OK;
 }

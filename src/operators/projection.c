@@ -12,12 +12,14 @@ typedef struct {
     double hat[MOST_POINTS][4];
 } rule;
 
-/* Adds every point that has `special` at so many corners, and equal shares of the rest elsewhere. */
+/* Adds every point that has `special` at so many corners, and equal shares of the rest elsewhere.
+ */
 static void add_orbit(rule *made, int corners, int specials, double special, double weight) {
     for (unsigned chosen = 0; chosen < 1U << corners; chosen++) {
         if (__builtin_popcount(chosen) == specials) {
             for (int k = 0; k < corners; k++) {
-                made->hat[made->count][k] = chosen >> k & 1 ? special : (1 - specials * special) / (corners - specials);
+                made->hat[made->count][k] =
+                    chosen >> k & 1 ? special : (1 - specials * special) / (corners - specials);
             }
             made->weight[made->count++] = weight;
         }
@@ -59,7 +61,10 @@ static advfe_status sample(const sampling *job, afe_range cells) {
             for (int a = 0; a < dimension; a++) {
                 double sum = 0;
                 for (int k = 0; k < space->corners; k++) {
-                    sum += job->quadrature.hat[q][k] * space->coordinates[(int64_t)space->cells[cell * space->corners + k] * dimension + a];
+                    sum += job->quadrature.hat[q][k] *
+                           space->coordinates[(int64_t)space->cells[cell * space->corners + k] *
+                                                  dimension +
+                                              a];
                 }
                 job->points[count * dimension + a] = sum;
             }
@@ -72,7 +77,10 @@ static advfe_status sample(const sampling *job, afe_range cells) {
     }
     const int64_t place = afe_vector_find_nonfinite(count, job->values);
     if (place >= 0) {
-        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "the function to project is %g in cell %d; it must be finite", job->values[place], space->mesh_cell[cells.begin + place / job->quadrature.count] + space->index_base);
+        return AFE_FAIL(
+            ADVFE_ERROR_ARGUMENT, "the function to project is %g in cell %d; it must be finite",
+            job->values[place],
+            space->mesh_cell[cells.begin + place / job->quadrature.count] + space->index_base);
     }
     return ADVFE_OK;
 }
@@ -82,7 +90,8 @@ static void add_moments(const sampling *job, afe_range cells, double *load) {
     const double *value = job->values;
     for (int64_t cell = cells.begin; cell < cells.end; cell++, value += job->quadrature.count) {
         const int32_t *points = space->cells + cell * space->corners;
-        const double measure = afe_simplex_of(space->dimension, space->corners, space->coordinates, points).measure;
+        const double measure =
+            afe_simplex_of(space->dimension, space->corners, space->coordinates, points).measure;
         for (int k = 0; k < space->corners; k++) {
             double sum = 0;
             for (int q = 0; q < job->quadrature.count; q++) {
@@ -99,7 +108,8 @@ static advfe_status integrate(sampling job, double *load) {
     }
     job.points = job.values + BATCH_POINTS;
     advfe_status status = ADVFE_OK;
-    for (int64_t first = 0; first < job.space->cell_count && status == ADVFE_OK; first += BATCH_CELLS) {
+    for (int64_t first = 0; first < job.space->cell_count && status == ADVFE_OK;
+         first += BATCH_CELLS) {
         const afe_range cells = {first, afe_min(first + BATCH_CELLS, job.space->cell_count)};
         status = sample(&job, cells);
         add_moments(&job, cells, load);
@@ -117,14 +127,20 @@ static advfe_status project(afe_algebra *algebra, sampling job, double *field) {
     return ADVFE_OK;
 }
 
-advfe_status advfe_field_project(advfe_operators *operators, advfe_mass mass, advfe_point_function function, void *context, double *field) {
+advfe_status advfe_field_project(advfe_operators *operators, advfe_mass mass,
+                                 advfe_point_function function, void *context, double *field) {
     AFE_REQUIRE(operators);
     AFE_TRY(afe_check_enum(operators, "mass", (int)mass, ADVFE_MASS_LUMPED + 1));
     AFE_REQUIRE_ALL(operators, function);
     AFE_TRY(afe_check_output(operators, "field", field));
     afe_algebra algebra;
     afe_algebra_init(&algebra, operators, mass, 1);
-    const advfe_status status = project(&algebra, (sampling){.space = algebra.space, .quadrature = rule_for(algebra.space->corners), .function = function, .context = context}, field);
+    const advfe_status status = project(&algebra,
+                                        (sampling){.space = algebra.space,
+                                                   .quadrature = rule_for(algebra.space->corners),
+                                                   .function = function,
+                                                   .context = context},
+                                        field);
     afe_algebra_release(&algebra);
     return status;
 }

@@ -8,7 +8,8 @@
 static int32_t first_slice(const afe_space *space, int32_t mesh_cell) {
     int64_t first = INT32_MAX;
     for (int k = 0; k < space->corners; k++) {
-        first = afe_min(first, space->row_of_node[space->mesh->cells[(int64_t)mesh_cell * space->corners + k]]);
+        first = afe_min(
+            first, space->row_of_node[space->mesh->cells[(int64_t)mesh_cell * space->corners + k]]);
     }
     return (int32_t)(first / AFE_LANES);
 }
@@ -28,8 +29,11 @@ static void translate_task(afe_team team, void *context) {
         for (int i = 0; i < corners; i++) {
             space->cells[cell * corners + i] = job->point_of_node[nodes[i]];
             for (int j = 0; j < corners; j++) {
-                const int64_t entry = afe_csr_find(&space->layout.graph, space->row_of_node[nodes[i]], space->row_of_node[nodes[j]]);
-                space->slots[(cell * corners + i) * corners + j] = space->layout.slot_of_entry[entry];
+                const int64_t entry =
+                    afe_csr_find(&space->layout.graph, space->row_of_node[nodes[i]],
+                                 space->row_of_node[nodes[j]]);
+                space->slots[(cell * corners + i) * corners + j] =
+                    space->layout.slot_of_entry[entry];
             }
         }
     }
@@ -73,7 +77,9 @@ advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
     const afe_kernels *kernels = NULL;
     AFE_TRY(afe_kernels_choose(getenv("ADVFE_KERNEL"), &kernels));
     if (mesh) {
-        *space = (afe_space){afe_mesh_retain(mesh), mesh->dimension, mesh->corners, mesh->index_base, mesh->node_count, .cell_count = mesh->cell_count};
+        *space =
+            (afe_space){afe_mesh_retain(mesh), mesh->dimension,  mesh->corners,
+                        mesh->index_base,      mesh->node_count, .cell_count = mesh->cell_count};
         atomic_fetch_add(&mesh->users, 1);
         AFE_TRY(afe_mesh_find_boundary(mesh, &space->facet_count, &space->facets));
     }
@@ -81,10 +87,18 @@ advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
     const afe_layout *layout = &space->layout;
     const int64_t corner_count = (int64_t)space->cell_count * space->corners;
     int32_t *scratch = NULL;
-    if (!AFE_NEW(space->coordinates, (int64_t)space->point_count * space->dimension) || !AFE_NEW(space->cells, corner_count) || !AFE_NEW(space->mesh_cell, space->cell_count) || !AFE_NEW(space->first_cell, layout->slice_count + 2) || !AFE_NEW(space->slots, corner_count * space->corners) || !AFE_NEW(space->facet_cell, space->facet_count) || !AFE_NEW(space->mass, layout->value_count) || !AFE_NEW(space->lumped, layout->stride) || !AFE_NEW(space->inverse, layout->stride) || !AFE_NEW(scratch, afe_max(space->node_count, space->cell_count))) {
+    if (!AFE_NEW(space->coordinates, (int64_t)space->point_count * space->dimension) ||
+        !AFE_NEW(space->cells, corner_count) || !AFE_NEW(space->mesh_cell, space->cell_count) ||
+        !AFE_NEW(space->first_cell, layout->slice_count + 2) ||
+        !AFE_NEW(space->slots, corner_count * space->corners) ||
+        !AFE_NEW(space->facet_cell, space->facet_count) ||
+        !AFE_NEW(space->mass, layout->value_count) || !AFE_NEW(space->lumped, layout->stride) ||
+        !AFE_NEW(space->inverse, layout->stride) ||
+        !AFE_NEW(scratch, afe_max(space->node_count, space->cell_count))) {
         return ADVFE_ERROR_MEMORY;
     }
-    afe_vector_gather(space->point_count, space->dimension, space->node_of_point, advfe_mesh_coordinates(mesh), space->coordinates);
+    afe_vector_gather(space->point_count, space->dimension, space->node_of_point,
+                      advfe_mesh_coordinates(mesh), space->coordinates);
     arrange_cells(space, scratch);
     afe_free(scratch);
     assemble_masses(space);
@@ -96,7 +110,10 @@ void afe_space_release(afe_space *space) {
         atomic_fetch_sub(&space->mesh->users, 1);
         advfe_mesh_free(space->mesh);
     }
-    void *const arrays[] = {space->row_of_node, space->node_of_point, space->coordinates, space->cells, space->mesh_cell, space->first_cell, space->slots, space->mass, space->lumped, space->inverse, space->facets, space->facet_cell};
+    void *const arrays[] = {space->row_of_node, space->node_of_point, space->coordinates,
+                            space->cells,       space->mesh_cell,     space->first_cell,
+                            space->slots,       space->mass,          space->lumped,
+                            space->inverse,     space->facets,        space->facet_cell};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
         afe_free(arrays[k]);
     }
@@ -105,17 +122,20 @@ void afe_space_release(afe_space *space) {
 
 void afe_space_import(const afe_space *space, int fields, const double *nodal, double *rows) {
     for (int64_t field = 0; field < fields && space->size > 0; field++) {
-        afe_vector_gather(space->size, 1, space->node_of_point, nodal + field * space->node_count, rows + field * space->layout.stride);
+        afe_vector_gather(space->size, 1, space->node_of_point, nodal + field * space->node_count,
+                          rows + field * space->layout.stride);
     }
 }
 
 void afe_space_export(const afe_space *space, int fields, const double *rows, double *nodal) {
     for (int64_t field = 0; field < fields && space->size > 0; field++) {
-        afe_vector_gather(space->node_count, 1, space->row_of_node, rows + field * space->layout.stride, nodal + field * space->node_count);
+        afe_vector_gather(space->node_count, 1, space->row_of_node,
+                          rows + field * space->layout.stride, nodal + field * space->node_count);
     }
 }
 
-advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width, const double *nodal) {
+advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width,
+                             const double *nodal) {
     const int64_t length = (int64_t)space->node_count * width;
     if (length == 0) {
         return ADVFE_OK;
@@ -129,7 +149,10 @@ advfe_status afe_space_check(const afe_space *space, const char *name, int field
     }
     const long long node = place % length / width + space->index_base;
     if (fields > 1) {
-        return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %g at node %lld of field %lld; it must be finite", name, nodal[place], node, (long long)(place / length + space->index_base));
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                        "%s is %g at node %lld of field %lld; it must be finite", name,
+                        nodal[place], node, (long long)(place / length + space->index_base));
     }
-    return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %g at node %lld; it must be finite", name, nodal[place], node);
+    return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %g at node %lld; it must be finite", name,
+                    nodal[place], node);
 }

@@ -1,4 +1,5 @@
-/* The finite-element space of a mesh, in the library's own numbering. It never changes once made. */
+/* The finite-element space of a mesh, in the library's own numbering. It never changes once made.
+ */
 #ifndef AFE_SPACE_H
 #define AFE_SPACE_H
 
@@ -13,16 +14,16 @@ typedef struct {
     int32_t node_count, point_count, cell_count, size;
     int32_t *row_of_node; /* −1 for a node in no cell */
     int32_t *node_of_point;
-    double *coordinates;  /* of the points */
-    int32_t *cells;       /* their points; in the order of their first rows */
-    int32_t *mesh_cell;   /* the mesh's number of each */
-    int32_t *first_cell;  /* for each slice, the first cell whose first row is in it or later */
-    uint16_t *slots;      /* of each cell's corners × corners entries */
+    double *coordinates; /* of the points */
+    int32_t *cells;      /* their points; in the order of their first rows */
+    int32_t *mesh_cell;  /* the mesh's number of each */
+    int32_t *first_cell; /* for each slice, the first cell whose first row is in it or later */
+    uint16_t *slots;     /* of each cell's corners × corners entries */
     afe_layout layout;
-    double *mass;            /* M */
+    double *mass;             /* M */
     double *lumped, *inverse; /* M̃ and M̃⁻¹ */
     int64_t facet_count;
-    afe_facet *facets; /* of the boundary, by the mesh's cell numbers */
+    afe_facet *facets;   /* of the boundary, by the mesh's cell numbers */
     int32_t *facet_cell; /* the same cells by our numbers */
 } afe_space;
 
@@ -38,7 +39,8 @@ void afe_space_import(const afe_space *space, int fields, const double *nodal, d
 void afe_space_export(const afe_space *space, int fields, const double *rows, double *nodal);
 
 /* Refuses an array of `fields` × node_count × width values that is NULL or not finite. */
-advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width, const double *nodal);
+advfe_status afe_space_check(const afe_space *space, const char *name, int fields, int width,
+                             const double *nodal);
 
 static inline int32_t afe_space_row(const afe_space *space, int32_t point) {
     return point < space->size ? point : space->row_of_node[space->node_of_point[point]];
@@ -47,7 +49,8 @@ static inline int32_t afe_space_row(const afe_space *space, int32_t point) {
 /* Where a matrix keeps the entry of a cell's corners i and j. */
 static inline int64_t afe_space_place(const afe_space *space, int64_t cell, int i, int j) {
     const int64_t corner = cell * space->corners + i;
-    return afe_layout_place(&space->layout, afe_space_row(space, space->cells[corner]), space->slots[corner * space->corners + j]);
+    return afe_layout_place(&space->layout, afe_space_row(space, space->cells[corner]),
+                            space->slots[corner * space->corners + j]);
 }
 
 #endif

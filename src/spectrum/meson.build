@@ -1,0 +1,1 @@
+src_sources += files('margin.c', 'spectrum.c')

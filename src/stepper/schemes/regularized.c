@@ -1,0 +1,55 @@
+/* The paper's (30), I − τA − τ²D/2, with its choices of D. */
+#include "src/stepper/scheme.h"
+
+#include <float.h>
+
+static afe_formula scaled(double step, double beta) {
+    (void)step;
+    return (afe_formula){.kind = AFE_POLYNOMIAL, .count = 2, .coefficients = {1, 1, beta / 2}};
+}
+
+static double scaled_limit(double norm, double beta) {
+    return 2 * sqrt(beta - 1) / beta / norm;
+}
+
+static afe_formula second_order(double step, double beta) {
+    return scaled(step, 1 + beta * step);
+}
+
+/* The root of x (1 + x)² = (2β/‖A‖)² in x = βτ, by Newton's method from above. */
+static double second_order_limit(double norm, double beta) {
+    const double goal = pow(2 * beta / norm, 2);
+    double x = fmin(goal, cbrt(goal));
+    for (int round = 0; round < 12 && isfinite(x); round++) {
+        x -= (x * (1 + x) * (1 + x) - goal) / ((1 + x) * (1 + 3 * x));
+    }
+    return x / beta;
+}
+
+static afe_formula plain(double step, double parameter) {
+    (void)parameter;
+    return scaled(step, 1);
+}
+
+const afe_scheme afe_regularized = {
+    "regularized",
+    1,
+    .parameter = {"above 1", ADVFE_OPTION_BETA, 2, 1 + DBL_EPSILON, DBL_MAX},
+    .formula = scaled,
+    .limited_by = AFE_BY_NORM_A,
+    .limit = scaled_limit};
+
+const afe_scheme afe_regularized2 = {
+    "regularized2",
+    2,
+    .parameter = {"above 0", ADVFE_OPTION_BETA, 1, DBL_MIN, DBL_MAX},
+    .formula = second_order,
+    .limited_by = AFE_BY_NORM_A,
+    .limit = second_order_limit};
+
+const afe_scheme afe_regularized_custom = {"regularized_custom", 1,
+                                           .regularizer = AFE_REGULARIZER_CUSTOM, .formula = plain,
+                                           .limited_by = AFE_BY_MARGIN};
+
+const afe_scheme afe_lax_wendroff = {"lax_wendroff", 2, .regularizer = AFE_REGULARIZER_Q,
+                                     .formula = plain, .limited_by = AFE_BY_MARGIN};

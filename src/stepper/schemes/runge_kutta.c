@@ -1,0 +1,32 @@
+/* Taylor's polynomials, which the classical Runge–Kutta methods become for a linear equation. */
+#include "src/stepper/scheme.h"
+
+static afe_formula first(double step, double parameter) {
+    (void)step, (void)parameter;
+    return afe_taylor(1);
+}
+
+static afe_formula second(double step, double parameter) {
+    (void)step, (void)parameter;
+    return afe_taylor(2);
+}
+
+static afe_formula fourth(double step, double parameter) {
+    (void)step, (void)parameter;
+    return afe_taylor(4);
+}
+
+static double never(double norm, double parameter) {
+    (void)norm, (void)parameter;
+    return 0;
+}
+
+static double fourth_limit(double norm, double parameter) {
+    (void)parameter;
+    return sqrt(8) / norm;
+}
+
+const afe_scheme afe_euler = {"euler", 1, .formula = first, .limit = never};
+const afe_scheme afe_rk2 = {"rk2", 2, .formula = second, .limit = never};
+const afe_scheme afe_rk4 = {"rk4", 4, .formula = fourth, .limited_by = AFE_BY_NORM_A,
+                            .limit = fourth_limit};

@@ -9,7 +9,10 @@ static char present_case[256];
 void describe_case(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(present_case, sizeof present_case, format ? format : "", arguments);
+    present_case[0] = 0;
+    if (format) {
+        vsnprintf(present_case, sizeof present_case, format, arguments);
+    }
     va_end(arguments);
 }
 

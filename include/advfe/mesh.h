@@ -89,7 +89,8 @@ ADVFE_API advfe_status advfe_mesh_add_periodic(advfe_mesh *mesh, int32_t pair_co
 
 /** For each node, the node (from 0) at the end of its periodic chain: itself, unless it is an
  *  image.
- *  @return node_count numbers owned by the mesh, or NULL if no nodes are joined.
+ *  @return node_count numbers, or NULL if no nodes are joined. The array lives as long as the mesh,
+ *          and advfe_mesh_add_periodic() updates it.
  */
 ADVFE_API const int32_t *advfe_mesh_masters(const advfe_mesh *mesh);
 
@@ -113,7 +114,9 @@ ADVFE_API int advfe_mesh_label_count(const advfe_mesh *mesh);
 /** The label at a place, from 0, in the ascending list of labels; 0 if there is no such place. */
 ADVFE_API int advfe_mesh_label(const advfe_mesh *mesh, int index);
 
-/** A label's name, owned by the mesh: "" if it has none, NULL if there is no such label. */
+/** A label's name: "" if it has none, NULL if there is no such label. The mesh owns the text, which
+ *  is valid until the label is renamed.
+ */
 ADVFE_API const char *advfe_mesh_label_name(const advfe_mesh *mesh, int label);
 
 /** The number of different facets that carry a label; 0 if there is no such label. */

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 /* Sums go by blocks, so they do not depend on the number of threads. */
-enum { BLOCK = 2048 };
+enum { BLOCK = 2048, LOOK_AHEAD = 8 };
 
 static const double rounding = 4 * DBL_EPSILON;
 
@@ -62,6 +62,10 @@ static inline __attribute__((always_inline)) double
 sum_cells(int dimension, int corners, const advfe_mesh *mesh, int64_t begin, int64_t end) {
     double sum = 0;
     for (int64_t cell = begin; cell < end; cell++) {
+        const int32_t *ahead = mesh->cells + afe_min(cell + LOOK_AHEAD, end - 1) * corners;
+        for (int k = 0; k < corners; k++) { /* The nodes may be in any order. */
+            __builtin_prefetch(mesh->coordinates + (int64_t)ahead[k] * dimension);
+        }
         sum += sound_measure(dimension, corners, mesh->coordinates, mesh->cells + cell * corners);
     }
     return sum;

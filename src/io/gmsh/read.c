@@ -1,8 +1,10 @@
 /* An MSH file as a whole: what kind of file it is, and its sections in turn. */
 #include "src/io/gmsh/read.h"
 
+#include "lib/parallel.h"
 #include "src/io/file.h"
 #include "src/io/gmsh/contents.h"
+#include "src/io/utf16.h"
 
 #include <string.h>
 
@@ -26,17 +28,16 @@ static void read_byte_order(afe_scanner *in) {
 static void read_format(afe_gmsh *file) {
     afe_scanner *in = &file->in;
     const double number = afe_scan_real(in, "the version");
-    const int version = number >= 2 && number < 3 ? 2 : number == 4.1 ? 4 : 0;
-    if (version == 0) {
+    const int32_t type = afe_scan_int(in, "the file type");
+    in->data_size = afe_scan_int(in, "the data size");
+    in->version = number >= 2 && number < 3 ? 2 : number == 4.1 ? 4 : 0;
+    if (in->version == 0) {
         afe_scan_fail(in, ADVFE_ERROR_UNSUPPORTED,
                       "the file is MSH %.1f, and only 2.x and 4.1 are read; " CONVERT, number);
     }
-    in->version = version;
-    const int32_t type = afe_scan_int(in, "the file type");
     if (type != 0 && type != 1) {
         afe_scan_damaged(in, "the file type is %d, not 0 for text or 1 for binary", type);
     }
-    in->data_size = afe_scan_int(in, "the data size");
     if (type == 1 && in->data_size != 4 && in->data_size != 8) {
         afe_scan_damaged(in, "the data size is %d, not 4 or 8", in->data_size);
     }
@@ -101,10 +102,8 @@ static void refuse_other_file(afe_scanner *in) {
             cause = kinds[k].cause;
         }
     }
-    const bool marked = !strncmp(in->begin, "\xFF\xFE", 2) || !strncmp(in->begin, "\xFE\xFF", 2);
-    if (marked ||
-        (in->end - in->begin > 1 && (!memcmp(in->begin, "$", 2) || !memcmp(in->begin, "\0$", 2)))) {
-        cause = "it is UTF-16 or UTF-32 text; save it as UTF-8";
+    if (strlen(in->begin) < 2 && memchr(in->begin, '$', (size_t)afe_min(in->end - in->begin, 8))) {
+        cause = "it may be UTF-16 without a byte-order mark; save it as UTF-8";
     }
     afe_scan_fail(in, ADVFE_ERROR_FORMAT,
                   "this is not a Gmsh mesh, which begins with $MeshFormat: %s", cause);
@@ -171,11 +170,19 @@ static void release(afe_gmsh *file) {
 }
 
 advfe_status afe_gmsh_parse(const char *path, const char *bytes, size_t size, advfe_mesh **mesh) {
+    char *decoded = NULL;
+    if (afe_is_utf16(bytes, size)) {
+        bytes = decoded = afe_utf16_to_utf8(bytes, &size);
+        if (!decoded) {
+            return ADVFE_ERROR_MEMORY;
+        }
+    }
     const afe_scanner in = {
         .path = path, .begin = bytes, .end = bytes + size, .at = bytes, .token = bytes};
     parsing job = {{.in = in}, mesh};
     const advfe_status status = afe_in_plain_locale(parse, &job);
     release(&job.file);
+    afe_free(decoded);
     return status;
 }
 

@@ -46,6 +46,12 @@ fortran_folder = 'advfe' / 'fortran'
 subdir('pkgconfig')
 subdir('docs')
 
+subdir('examples/support')
+has_examples = get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
+if has_examples
+  subdir('examples')
+endif
+
 if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tests')
 endif

@@ -29,3 +29,8 @@ foreach name : internal_suites
       dependencies: [dependencies, support_dep]),
     suite: 'unit', timeout: 600)
 endforeach
+
+subdir('bench')
+if has_examples
+  subdir('examples')
+endif

@@ -145,8 +145,10 @@ static void mesh_in_version_4(sample *out) {
     begin(out, "Elements", "", true);
     PUT(out, "ssss", 3, 6, 1, 6);
     for (int k = 0; k < 6; k++) {
-        if (k <= 2) {
-            PUT(out, "iiis", 1 + k / 2, 1 + k % 2, 1 + k / 2, k < 2 ? 1 : 4);
+        if (k < 2) {
+            PUT(out, "iiis", 1, 1 + k, 1, 1);
+        } else if (k == 2) {
+            PUT(out, "iiis", 2, 1, 2, 4);
         }
         PUT(out, k < 2 ? "sss" : "ssss", k + 1, tag(elements[k][0]), tag(elements[k][1]),
             tag(elements[k][2]));

@@ -74,6 +74,30 @@ static void irregular_files_are_read(void **state) {
     }
 }
 
+static void short_binary_elements_pass_the_check_of_counts(void **state) {
+    (void)state;
+    enum { SEGMENTS = 50 };
+    char *bytes = owned_memory(2000, 1);
+    char *end = bytes;
+#define APPEND(type, ...)                                                                          \
+    (memcpy(end, (type[]){__VA_ARGS__}, sizeof((type[]){__VA_ARGS__})),                            \
+     end += sizeof((type[]){__VA_ARGS__}))
+    end = stpcpy(end, "$MeshFormat\n2.2 1 8\n");
+    APPEND(int32_t, 1);
+    end = stpcpy(end, "\n$EndMeshFormat\n$Nodes\n2\n");
+    for (int k = 0; k < 2; k++) {
+        APPEND(int32_t, k + 1);
+        APPEND(double, k, 0, 0);
+    }
+    end += sprintf(end, "\n$EndNodes\n$Elements\n%d\n", SEGMENTS);
+    APPEND(int32_t, 1, SEGMENTS, 0);
+    for (int k = 0; k < SEGMENTS; k++) {
+        APPEND(int32_t, k + 1, 1, 2);
+    }
+    end = stpcpy(end, "\n$EndElements\n");
+    assert_ok(read_bytes(bytes, (size_t)(end - bytes), NULL));
+}
+
 static void utf16_is_decoded(void **state) {
     (void)state;
     static const char16_t text[] = u"\uFEFF" SQUARE DATA("é 水 🌊", "0", "0", "1\n0\n");
@@ -257,6 +281,7 @@ static void node_data_comes_by_name_and_step(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(irregular_files_are_read),
+        owning_test(short_binary_elements_pass_the_check_of_counts),
         owning_test(utf16_is_decoded),
         owning_test(other_cells_and_versions_are_refused),
         owning_test(other_files_are_refused),

@@ -17,7 +17,7 @@ static advfe_snapshot *snapshot_of(advfe_mesh *mesh) {
 
 /* To a writer, a limit on the size of files is a disk that fills up. Returns the old limit. */
 static rlim_t limit_file_size(rlim_t bytes) {
-    struct rlimit limit;
+    struct rlimit limit = {0};
     assert_true(signal(SIGXFSZ, SIG_IGN) != SIG_ERR && getrlimit(RLIMIT_FSIZE, &limit) == 0);
     assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, limit.rlim_max}), 0);
     return limit.rlim_cur;

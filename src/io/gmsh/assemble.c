@@ -1,4 +1,5 @@
 /* From a file's nodes and elements to a mesh. */
+#include "lib/parallel.h"
 #include "src/io/gmsh/contents.h"
 #include "src/mesh/facet.h"
 
@@ -108,7 +109,7 @@ static int space_dimension(const afe_gmsh *file) {
         largest = fmax(largest, fmax(-low[axis], high[axis]));
     }
     int dimension = 3;
-    while (dimension > file->top_dimension &&
+    while (dimension > afe_max(file->top_dimension, 1) &&
            high[dimension - 1] - low[dimension - 1] <= 4 * DBL_EPSILON * largest) {
         dimension--;
     }

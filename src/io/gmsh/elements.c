@@ -160,7 +160,7 @@ void afe_gmsh_read_elements(afe_gmsh *file) {
         afe_gmsh_read_blocks(file, "the number of elements", reserve_elements, read_element_block);
         return;
     }
-    int64_t left = afe_scan_count(in, "the number of elements", 4);
+    int64_t left = afe_scan_count(in, "the number of elements", 2);
     reserve_elements(file, left);
     afe_scan_begin_data(in);
     while (left > 0 && afe_scan_ok(in)) {

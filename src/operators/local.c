@@ -239,9 +239,9 @@ static double lumped_norm(const afe_algebra *algebra, const double *x, int field
                                x + field * algebra->stride, NULL);
 }
 
-/* Solves again for the residual. A large correction shows that the factors are worthless. */
-static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_equation *equation,
-                           double *work) {
+/* Solves again for the residual, and gives the relative size of the correction. */
+static advfe_status correct(afe_algebra *algebra, const solver *one, const afe_equation *equation,
+                            double *work, double *change) {
     double *const residual[2] = {work, work + algebra->length};
     const int parts = one->factor.parts;
     for (int part = 0; part < parts; part++) {
@@ -260,14 +260,25 @@ static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_eq
         const double scale =
             lumped_norm(algebra, equation->x[0], field) +
             (equation->reference ? lumped_norm(algebra, equation->reference, field) : 0);
-        if (lumped_norm(algebra, residual[0], field) > 1e-6 * scale) {
-            return AFE_FAIL(
-                ADVFE_ERROR_SOLVER,
-                "the implicit system is singular to working precision; take a shorter step");
-        }
+        *change = fmax(field > 0 ? *change : 0, lumped_norm(algebra, residual[0], field) / scale);
     }
     for (int part = 0; part < parts; part++) {
         afe_algebra_update(algebra, 1, residual[part], 1, equation->x[part]);
+    }
+    return ADVFE_OK;
+}
+
+/* A correction leaves an error of about its own square, until rounding takes over. */
+static advfe_status refine(afe_algebra *algebra, const solver *one, const afe_equation *equation,
+                           double *work) {
+    double change = 1;
+    for (int round = 0; round < 8 && change > 1e-9; round++) {
+        AFE_TRY(correct(algebra, one, equation, work, &change));
+    }
+    if (change > 1e-6) {
+        return AFE_FAIL(
+            ADVFE_ERROR_SOLVER,
+            "the implicit system is singular to working precision; take a shorter step");
     }
     return ADVFE_OK;
 }

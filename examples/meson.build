@@ -10,6 +10,8 @@ example_programs += {
     'paper/cost.c', 'paper/growth.c', 'paper/histories.c', 'paper/main.c', 'paper/snapshots.c',
     'paper/tables.c',
     dependencies: example_support_dep),
+  'transport': executable('transport', 'transport/flow.c', 'transport/gyre.c', 'transport/main.c',
+    dependencies: example_support_dep),
 }
 
 example_targets = []

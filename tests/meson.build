@@ -5,6 +5,7 @@ endif
 
 # A CMocka suite NAME is the file test_NAME.c. Public suites see only what users see.
 public_suites = []
+public_suites += ['mesh', 'sphere']
 internal_suites = []
 internal_suites += ['boundary_finder']
 
@@ -30,6 +31,7 @@ foreach name : internal_suites
     suite: 'unit', timeout: 600)
 endforeach
 
+subdir('io')
 subdir('bench')
 if has_examples
   subdir('examples')

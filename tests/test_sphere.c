@@ -54,7 +54,9 @@ static double cap_on_y(const double *x) {
 static double error_after_a_third_of_a_turn(int n, advfe_mass mass) {
     const problem p = problem_in_flow(unit_sphere(n), spin);
     assert_int_equal(p.nodes, 4 * n * n + 2);
-    assert_near(advfe_mesh_measure(p.mesh), 4 * M_PI, 10.0 / (n * n));
+    /* No triangle's circumradius is above √2/n, so the surface encloses a slightly smaller sphere.
+     */
+    assert_between(advfe_mesh_measure(p.mesh), 4 * M_PI * (1 - 2.0 / (n * n)), 4 * M_PI);
     const int steps = 4 * n;
     advfe_stepper *stepper =
         stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, mass, 2 * M_PI / 3 / steps);

@@ -43,4 +43,8 @@ vtk_python = import('python').find_installation(modules: ['scipy', 'vtkmodules']
 if vtk_python.found() and not sanitized
   test('read_back', vtk_python,
     args: [files('test_read_back.py'), advfe_library.get_shared_lib()], suite: 'unit', timeout: 600)
+  if has_examples
+    test('transport', vtk_python, args: [files('test_transport.py'), example_programs['transport']],
+      suite: 'examples', timeout: 600)
+  endif
 endif

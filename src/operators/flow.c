@@ -3,6 +3,7 @@
 #include "lib/sparse/matrix.h"
 #include "src/operators/assembly.h"
 #include "src/operators/boundary.h"
+#include "src/operators/operators.h"
 
 #include <string.h>
 
@@ -105,17 +106,25 @@ static advfe_status make_matrix(afe_flow *flow, afe_flow_item item) {
     }
 }
 
-/* Gershgorin's bound on M̃⁻¹ times a weighted sum of the flow's matrices. */
+/* Gershgorin's bound on M̃⁻¹ times a weighted sum of the flow's matrices. The ranks' parts of a row
+ * are added first: the fluxes through a cut cancel, and would otherwise count as compression. */
 static advfe_status row_bound(afe_flow *flow, const double weights[AFE_UPWIND], double *bound) {
+    const afe_ranks *ranks = flow->space->ranks;
     afe_blend blend = {0};
     for (afe_flow_item item = AFE_ADVECTION; item < AFE_UPWIND; item++) {
         if (weights[item] != 0) {
-            AFE_TRY(require(flow, item));
+            const advfe_status status = require(flow, item);
+            AFE_TRY(ranks ? ranks->agree(ranks->context, status) : status);
             blend.weights[blend.count] = weights[item];
             blend.values[blend.count++] = flow->matrix[item];
         }
     }
-    *bound = afe_matrix_row_bound(&flow->space->layout, &blend, flow->space->inverse) * rounding;
+    if (ranks) {
+        AFE_TRY(ranks->row_bound(ranks->context, &blend, bound));
+    } else {
+        *bound = afe_matrix_row_bound(&flow->space->layout, &blend, flow->space->inverse);
+    }
+    *bound *= rounding;
     return ADVFE_OK;
 }
 
@@ -189,6 +198,10 @@ static advfe_status make(afe_flow *flow, afe_flow_item item) {
 static advfe_status require(afe_flow *flow, afe_flow_item item) {
     if (!flow->ready[item]) {
         AFE_TRY(make(flow, item));
+        const afe_ranks *ranks = flow->space->ranks;
+        if (ranks && item >= AFE_ROW_SUMS) { /* Made together, so ready on all ranks or on none. */
+            ranks->reduce(ranks->context, AFE_MAXIMUM, 1, &flow->bound[item]);
+        }
         if (!isfinite(flow->bound[item])) {
             return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                             "the velocity is so large, for the size of the cells, that its "

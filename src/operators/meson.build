@@ -1,2 +1,3 @@
 src_sources += files('algebra.c', 'assembly.c', 'boundary.c', 'eigenvalues.c', 'field.c', 'flow.c',
-  'local.c', 'matrices.c', 'numbering.c', 'operators.c', 'plan.c', 'projection.c', 'space.c')
+  'local.c', 'matrices.c', 'numbering.c', 'operators.c', 'plan.c', 'projection.c',
+  'services.c', 'space.c')

@@ -2,6 +2,7 @@
 
 #include "lib/vector.h"
 #include "src/operators/local.h"
+#include "src/operators/services.h"
 
 advfe_status afe_operators_create(advfe_mesh *mesh, advfe_operators **operators) {
     advfe_operators *made = NULL;
@@ -9,6 +10,7 @@ advfe_status afe_operators_create(advfe_mesh *mesh, advfe_operators **operators)
         return ADVFE_ERROR_MEMORY;
     }
     atomic_init(&made->references, 1);
+    made->services = &afe_service_table;
     made->backend = &afe_local_backend;
     advfe_status status = afe_space_create(mesh, &made->space);
     afe_flow_init(&made->flow, &made->space, (afe_setting){.unset = made->space.facet_count > 0});
@@ -59,13 +61,28 @@ advfe_status afe_check_output(const advfe_operators *operators, const char *name
                      given ? ADVFE_OK : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is NULL", name));
 }
 
+advfe_status afe_check_same(const advfe_operators *operators, const char *name, double value) {
+    if (!operators || !operators->ranks.reduce) {
+        return ADVFE_OK;
+    }
+    double ends[] = {-value, value};
+    afe_reduce(operators, AFE_MAXIMUM, 2, ends);
+    if (-ends[0] != ends[1]) {
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                        "%s is %.17g on one rank and %.17g on another; it must be the same on all",
+                        name, -ends[0], ends[1]);
+    }
+    return ADVFE_OK;
+}
+
 advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value,
                             int count) {
-    return afe_agree(operators,
-                     value >= 0 && value < count
-                         ? ADVFE_OK
-                         : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %d; its values are 0 to %d", name,
-                                    value, count - 1));
+    AFE_TRY(afe_agree(operators,
+                      value >= 0 && value < count
+                          ? ADVFE_OK
+                          : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "%s is %d; its values are 0 to %d", name,
+                                     value, count - 1)));
+    return afe_check_same(operators, name, value);
 }
 
 advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_flow *flow,
@@ -167,6 +184,7 @@ advfe_status advfe_operators_set_boundary(advfe_operators *operators, int label,
                                           advfe_boundary kind) {
     AFE_REQUIRE(operators);
     AFE_TRY(afe_check_enum(operators, "kind", (int)kind, ADVFE_BOUNDARY_OPEN + 1));
+    AFE_TRY(afe_check_same(operators, "label", label));
     const afe_space *space = &operators->space;
     const bool all = label == ADVFE_ALL_LABELS,
                known = advfe_mesh_label_name(space->mesh, label) != NULL;

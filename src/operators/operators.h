@@ -2,22 +2,26 @@
 #ifndef AFE_OPERATORS_H
 #define AFE_OPERATORS_H
 
+#include "lib/sparse/matrix.h"
 #include "src/operators/flow.h"
 
 typedef enum { AFE_SUM, AFE_MAXIMUM } afe_reduction;
 
 /* What joins the ranks of a distributed mesh. All but `destroy` are called on every rank. */
-typedef struct {
+typedef struct afe_ranks {
     void *context;
     /* Gives every rank the status and the message of the first that failed. */
     advfe_status (*agree)(void *context, advfe_status status);
     void (*reduce)(void *context, afe_reduction how, int count, double *values);
     /* Makes one vector's shared rows equal: to their sum if `add`, else to the owner's value. */
     advfe_status (*share)(void *context, bool add, double *x);
+    /* Gershgorin's bound on M̃⁻¹ times the sum of all ranks' blends. */
+    advfe_status (*row_bound)(void *context, const afe_blend *blend, double *bound);
     void (*destroy)(void *context);
 } afe_ranks;
 
 struct advfe_operators {
+    const struct afe_services *services; /* first in every release */
     atomic_int references;
     afe_space space;
     afe_flow flow;
@@ -65,7 +69,10 @@ advfe_status afe_operators_load_velocity(const advfe_operators *operators, afe_f
 advfe_status afe_check_output(const advfe_operators *operators, const char *name,
                               const double *nodal);
 
-/* Refuses, on all ranks, a value that is not one of the `count` of its enum. */
+/* Refuses a number that differs between the ranks. With NULL it does nothing. */
+advfe_status afe_check_same(const advfe_operators *operators, const char *name, double value);
+
+/* Refuses, on all ranks, a value that is not one of the `count` of its enum, or not the same. */
 advfe_status afe_check_enum(const advfe_operators *operators, const char *name, int value,
                             int count);
 

@@ -23,8 +23,9 @@ typedef struct {
     double *mass;             /* M */
     double *lumped, *inverse; /* M̃ and M̃⁻¹ */
     int64_t facet_count;
-    afe_facet *facets;   /* of the boundary, by the mesh's cell numbers */
-    int32_t *facet_cell; /* the same cells by our numbers */
+    afe_facet *facets;             /* of the boundary, by the mesh's cell numbers */
+    int32_t *facet_cell;           /* the same cells by our numbers */
+    const struct afe_ranks *ranks; /* NULL in one process */
 } afe_space;
 
 /* The caller releases the space, whatever this returns. */

@@ -178,11 +178,13 @@ static advfe_status check(const afe_algebra *algebra) {
                         "η and the Lax–Wendroff limits need the symmetric form and no open "
                         "boundary; rk4 and crank_nicolson work with all");
     }
-    if (8 * afe_factor_operations(space->size, space->corners - 1) > most_operations) {
+    double size = space->size;
+    afe_reduce(algebra->operators, AFE_SUM, 1, &size);
+    if (8 * afe_factor_operations(size, space->corners - 1) > most_operations) {
         return AFE_FAIL(ADVFE_ERROR_LIMIT,
-                        "η and the Lax–Wendroff limits need a factorisation, and one of %d nodes "
+                        "η and the Lax–Wendroff limits need a factorisation, and one of %.0f nodes "
                         "is beyond the limit of %.0e operations; the limit of rk4 needs none",
-                        space->size, most_operations);
+                        size, most_operations);
     }
     return ADVFE_OK;
 }

@@ -158,6 +158,7 @@ static advfe_status check_run(advfe_stepper *stepper, leg whole) {
 static advfe_status advance(advfe_stepper *stepper, double *field, leg whole, leg rest) {
     AFE_TRY(afe_check_output(stepper->operators, "field", field));
     AFE_TRY(afe_agree(stepper->operators, check_run(stepper, whole)));
+    AFE_TRY(afe_check_same(stepper->operators, "steps", (double)whole.steps));
     const double time = stepper->time;
     const int64_t steps = *step_count(stepper);
     for (int k = 0; k < stepper->algebra.fields; k++) {
@@ -207,6 +208,7 @@ advfe_status advfe_stepper_advance_to(advfe_stepper *stepper, double *field, dou
     const double rounding =
         4 * DBL_EPSILON * fmax(fabs(time), fabs(stepper->time)) / fabs(stepper->step);
     AFE_TRY(afe_agree(stepper->operators, check_goal(stepper, time, steps, rounding)));
+    AFE_TRY(afe_check_same(stepper->operators, "time", time));
     /* A rest that is only the rounding of the caller's times gets no step of its own. */
     const double nearest = fmax(0, round(steps));
     const bool lands = fabs(steps - nearest) <= rounding + 1e-10 * fmin(nearest, 1);

@@ -42,6 +42,8 @@ static advfe_status check_value(const afe_scheme *scheme, advfe_option option, d
 advfe_status advfe_stepper_set_option(advfe_stepper *stepper, advfe_option option, double value) {
     AFE_TRY(afe_stepper_check_idle(stepper));
     AFE_TRY(afe_agree(stepper->operators, check_value(stepper->scheme, option, value)));
+    AFE_TRY(afe_check_same(stepper->operators, "option", option));
+    AFE_TRY(afe_check_same(stepper->operators, "value", value));
     switch (option) {
     case ADVFE_OPTION_ALLOW_GROWTH:
         stepper->allow_growth = value != 0;

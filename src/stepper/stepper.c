@@ -31,7 +31,8 @@ static advfe_status check_step(const advfe_operators *operators, const afe_schem
             "step is %g, and %s is not reversible; reverse the velocity, or use crank_nicolson",
             step, scheme->name);
     }
-    return afe_agree(operators, status);
+    AFE_TRY(afe_agree(operators, status));
+    return afe_check_same(operators, "step", step);
 }
 
 static void release_fields(advfe_stepper *stepper) {
@@ -144,6 +145,7 @@ advfe_status advfe_stepper_set_time(advfe_stepper *stepper, double time) {
                       isfinite(time)
                           ? ADVFE_OK
                           : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "time is %g; it must be finite", time)));
+    AFE_TRY(afe_check_same(stepper->operators, "time", time));
     stepper->time = time;
     return ADVFE_OK;
 }
@@ -172,6 +174,7 @@ static advfe_status check_field_count(const advfe_stepper *stepper, int field_co
 advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_count) {
     AFE_TRY(afe_stepper_check_idle(stepper));
     AFE_TRY(afe_agree(stepper->operators, check_field_count(stepper, field_count)));
+    AFE_TRY(afe_check_same(stepper->operators, "field_count", field_count));
     if (field_count != stepper->algebra.fields) {
         return make_fields(stepper, field_count);
     }
@@ -186,6 +189,7 @@ int advfe_stepper_field_count(const advfe_stepper *stepper) {
 static advfe_status set_supply(advfe_stepper *stepper, bool source, const double *nodal_values,
                                advfe_time_function function, void *context) {
     AFE_TRY(afe_stepper_check_idle(stepper));
+    AFE_TRY(afe_check_same(stepper->operators, "the number of callbacks", function != NULL));
     afe_forcing *forcing = &stepper->forcing;
     return afe_forcing_set(forcing, &stepper->algebra, source ? &forcing->source : &forcing->inflow,
                            nodal_values, function, context);
@@ -212,6 +216,7 @@ advfe_status advfe_stepper_set_source_callback(advfe_stepper *stepper, advfe_tim
 advfe_status advfe_stepper_set_velocity_callback(advfe_stepper *stepper,
                                                  advfe_time_function function, void *context) {
     AFE_TRY(afe_stepper_check_idle(stepper));
+    AFE_TRY(afe_check_same(stepper->operators, "the number of callbacks", function != NULL));
     stepper->pull.function = function;
     stepper->pull.context = context;
     afe_stepper_forget(stepper);
@@ -226,6 +231,8 @@ advfe_status advfe_stepper_set_monitor(advfe_stepper *stepper, int64_t interval,
                                               : AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                                                          "interval is %lld; it must be at least 1",
                                                          (long long)interval)));
+    AFE_TRY(afe_check_same(stepper->operators, "the number of monitors", monitor != NULL));
+    AFE_TRY(afe_check_same(stepper->operators, "interval", monitor ? (double)interval : 0));
     stepper->monitor = (afe_watcher){monitor, context, interval, stepper->monitor.nodal, false};
     return ADVFE_OK;
 }

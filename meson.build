@@ -42,7 +42,8 @@ install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'libadvfe')
 
 # Each optional library adds the values for its .pc file to this list.
 packages = []
-fortran_folder = 'advfe' / 'fortran'
+subdir('src/fortran')
+subdir('src/python')
 subdir('pkgconfig')
 subdir('docs')
 

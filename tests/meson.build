@@ -36,3 +36,9 @@ subdir('bench')
 if has_examples
   subdir('examples')
 endif
+
+if not sanitized
+  subdir('abi')
+  subdir('bindings')
+  subdir('install')
+endif

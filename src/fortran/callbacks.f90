@@ -35,13 +35,13 @@ module advfe_callbacks
     end interface
 
     type :: callback_record
-        procedure(advfe_point_function), pointer, nopass :: of_points => null()
-        procedure(advfe_time_function), pointer, nopass :: of_time => null()
-        procedure(advfe_monitor), pointer, nopass :: monitor => null()
+        procedure(advfe_point_function), pointer, nopass :: of_points
+        procedure(advfe_time_function), pointer, nopass :: of_time
+        procedure(advfe_monitor), pointer, nopass :: monitor
         class(*), pointer :: context
-        integer(c_int32_t) :: extents(2) = 0
+        integer(c_int32_t) :: extents(2)
         ! Stands in for a context that the caller did not give.
-        logical :: no_context = .true.
+        logical :: no_context
     end type
 
 contains
@@ -52,6 +52,7 @@ contains
         if (present(context)) then
             record%context => context
         else
+            record%no_context = .true.
             record%context => record%no_context
         end if
     end subroutine

@@ -1,6 +1,8 @@
 fortran_folder = 'advfe' / 'fortran'
+# Another compiler's sanitisers would not link with gfortran's.
 have_fortran = add_languages('fortran', native: false,
-  required: get_option('fortran').disable_auto_if(meson.is_subproject()))
+  required: get_option('fortran').disable_auto_if(
+    meson.is_subproject() or get_option('b_sanitize') != 'none'))
 if not have_fortran
   subdir_done()
 endif

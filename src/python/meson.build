@@ -1,5 +1,5 @@
 python = import('python').find_installation(modules: ['numpy', 'scipy'],
-  required: get_option('python'))
+  required: get_option('python').disable_auto_if(meson.is_subproject()))
 have_python = python.found() and python.language_version().version_compare('>=3.9')
 if not have_python
   assert(not get_option('python').enabled(), 'The Python package needs Python 3.9 or later')

@@ -1,3 +1,7 @@
+# For the scripts here, in bindings/ and in install/.
+script_python = import('python').find_installation()
+script_environment = {'PYTHONPATH': meson.current_source_dir(), 'PYTHONDONTWRITEBYTECODE': '1'}
+
 abi_libraries = {'advfe': advfe_library.get_shared_lib()}
 
 foreach name, library : abi_libraries
@@ -17,4 +21,8 @@ if abidiff.found() and cc.sizeof('long') == 8
     env: script_environment, suite: 'long', timeout: 900)
   test('abidiff notices breaks', script_python, args: files('test_check.py'),
     env: script_environment, suite: 'abi', timeout: 300)
+endif
+
+if doxygen.found()
+  test('API reference', doxygen, args: doxyfile, suite: 'docs', timeout: 300)
 endif

@@ -4,7 +4,7 @@ if have_fortran
   fortran_checks = static_library('fortran-checks', 'checks.f90', dependencies: advfe_fortran_dep)
   foreach name : ['mesh', 'operators', 'stepper']
     # Callbacks must take every argument, whether they need it or not.
-    test('fortran ' + name, executable('test_' + name, 'test_@0@.f90'.format(name),
+    test('fortran ' + name, executable('test_fortran_' + name, 'test_@0@.f90'.format(name),
         fortran_args: fortran.get_supported_arguments('-Wno-unused-dummy-argument', '-fcheck=all'),
         link_with: fortran_checks,
         dependencies: advfe_fortran_dep),
@@ -26,7 +26,7 @@ endif
 
 if have_python
   python_test_environment = python_environment
-  python_test_environment.append('PYTHONPATH', header_reader_folder)
+  python_test_environment.append('PYTHONPATH', script_environment['PYTHONPATH'])
   foreach name, script : {
     'covers the API': 'test_python_api.py',
     'handles': 'test_handles.py',

@@ -81,8 +81,9 @@ program model_problem
 
     call check(advfe_field_norm(operators, ADVFE_MASS_LUMPED, field, after))
     call check(advfe_field_norm(operators, ADVFE_MASS_LUMPED, field - exact, error))
+    error = error/before
     print "(a)", "Crank-Nicolson, 100 steps to t = 1"
-    print "('  error', es12.5, '  drift of the norm', es9.1)", error, after/before - 1
+    print "('  relative error', es12.5, '  drift of the norm', es9.1)", error, after/before - 1
     if (.not. (abs(error/3.29243e-4_dp - 1) < 1e-3_dp .and. abs(after/before - 1) < 1e-12_dp)) then
         error stop "The error should be 3.29243e-04, and the norm should be kept."
     end if

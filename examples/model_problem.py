@@ -33,9 +33,10 @@ def main() -> None:
     advfe.Stepper(operators, "exponential", "lumped", 1.0).advance(exact, 1)
     advfe.Stepper(operators, "crank_nicolson", "lumped", 0.01).advance(field, 100)
 
-    error = operators.norm("lumped", field - exact)
+    error = operators.norm("lumped", field - exact) / norm
     drift = operators.norm("lumped", field) / norm - 1
-    print(f"Crank-Nicolson, 100 steps to t = 1\n  error {error:.5e}  drift of the norm {drift:.1e}")
+    print("Crank-Nicolson, 100 steps to t = 1")
+    print(f"  relative error {error:.5e}  drift of the norm {drift:.1e}")
     if not (abs(error / 3.29243e-4 - 1) < 1e-3 and abs(drift) < 1e-12):
         sys.exit("The error should be 3.29243e-04, and the norm should be kept.")
 

@@ -53,7 +53,8 @@ class FortranApi(unittest.TestCase):
         self.assertEqual(dict(zip(expected, map(int, printed.split()))), expected)
 
     def test_interfaces_have_the_signatures_of_the_headers(self):
-        text = re.sub(r"int \(\*(\w+)\)\(\)", r"void *\1", self.prototypes)
+        text = re.sub(r"/\*.*?\*/", "", self.prototypes)
+        text = re.sub(r"int \(\*(\w+)\)\(\)", r"void *\1", text)
         found = {name: headers.signature(result, arguments) for result, name, arguments
                  in re.findall(r"^(.*?)(advfe_\w+) \((.*)\);", text, flags=re.M)}
         expected = headers.functions()

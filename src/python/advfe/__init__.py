@@ -4,7 +4,7 @@ Each method wraps the C function of the same name, whose header gives the detail
 NumPy array with one value per node, and nodes count from 0.
 """
 
-from ._library import library as _library
+from . import _library
 from .constants import (
     ALL_LABELS, MAX_CELLS, MAX_FIELDS, MAX_NEIGHBOURS, MAX_NODES, Balance, Bound, Boundary, Counter,
     Form, Mass, Matrix, Option, Solver, Status)
@@ -30,12 +30,12 @@ __all__ = [
 
 def version() -> str:
     """The version of the library that is running, as "major.minor.patch"."""
-    return bytes(_library.advfe_version()).decode()
+    return bytes(_library.library.advfe_version()).decode()
 
 
 def version_number() -> int:
     """The same version as 10000 major + 100 minor + patch."""
-    return int(_library.advfe_version_number())
+    return int(_library.library.advfe_version_number())
 
 
 __version__ = version()

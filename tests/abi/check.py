@@ -14,28 +14,26 @@ from pathlib import Path
 import headers
 
 BASELINE = Path(__file__).resolve().parent / "baseline"
+# Every struct of the API is opaque. libabigail would tell private from public by the header's base
+# name, which src/mesh/mesh.h shares with advfe/mesh.h; so gcc is told to describe no struct at all.
+DEBUG_FLAGS = ["-g", "-femit-struct-debug-detailed=none"]
 
 
-def build(library: str, folder: Path) -> Path:
+def build(libraries: list[str], folder: Path) -> None:
     """abidw needs debugging information, and the baseline holds it as gcc writes it."""
-    environment = {name: value for name, value in os.environ.items()
-                   if name not in ("CFLAGS", "CPPFLAGS", "LDFLAGS")} | {"CC": "gcc"}
-    if not folder.exists():
-        subprocess.run(["meson", "setup", folder, headers.ROOT, "--buildtype=debug",
-                        "-Dtests=disabled", "-Dfortran=disabled", "-Dpython=disabled",
-                        "-Ddocs=disabled"], env=environment, check=True)
-    subprocess.run(["meson", "compile", "-C", folder, library + ":shared_library"], check=True)
-    [file] = folder.rglob(f"lib{library}.so")
-    return file
+    environment = os.environ | {"CC": "gcc", "CFLAGS": " ".join(DEBUG_FLAGS)}
+    options = [f"-D{name.removeprefix('advfe-')}=enabled" for name in libraries if name != "advfe"]
+    subprocess.run(["meson", "setup", folder, headers.ROOT, "--buildtype=plain",
+                    "-Dauto_features=disabled", *options], env=environment, check=True)
+    subprocess.run(["meson", "compile", "-C", folder], check=True)
 
 
-def dump(file: Path, header_folder: Path, description: Path) -> None:
-    """Describes the exported functions, without paths or the insides of opaque structs."""
-    subprocess.run(["abidw", "--exported-interfaces-only", "--headers-dir", header_folder,
-                    "--drop-private-types", "--drop-undefined-syms", "--no-corpus-path",
-                    "--no-comp-dir-path", "--no-show-locs", "--short-locs", "--no-architecture",
-                    "--no-elf-needed", "--no-parameter-names", "--type-id-style", "hash",
-                    "--out-file", description, file], check=True)
+def dump(file: Path, description: Path) -> None:
+    """Describes the exported functions, without any path."""
+    subprocess.run(["abidw", "--exported-interfaces-only", "--drop-undefined-syms",
+                    "--no-corpus-path", "--no-comp-dir-path", "--no-show-locs", "--short-locs",
+                    "--no-architecture", "--no-elf-needed", "--no-parameter-names",
+                    "--type-id-style", "hash", "--out-file", description, file], check=True)
     if "<function-decl" not in description.read_text(encoding="utf-8"):
         sys.exit(f"abidw found no debugging information in {file}")
 
@@ -68,14 +66,15 @@ def main() -> int:
     arguments = parser.parse_args()
     breaks = []
     with tempfile.TemporaryDirectory() as scratch:
+        build(arguments.libraries, Path(scratch, "build"))
         for library in arguments.libraries:
-            file = build(library, Path(scratch, "build"))
+            [file] = Path(scratch).rglob(f"lib{library}.so")
             functions, values = BASELINE / f"{library}.abi", BASELINE / f"{library}.json"
             if arguments.update:
-                dump(file, headers.FOLDER, functions)
+                dump(file, functions)
                 values.write_text(json.dumps(constants(library), indent=2) + "\n")
             else:
-                dump(file, headers.FOLDER, Path(scratch, "new.abi"))
+                dump(file, Path(scratch, "new.abi"))
                 breaks += broken_functions(functions, Path(scratch, "new.abi"))
                 breaks += broken_constants(json.loads(values.read_text()), constants(library))
     if breaks:

@@ -10,12 +10,13 @@ foreach name, library : abi_libraries
     env: script_environment, suite: 'abi')
 endforeach
 
-test('headers', script_python,
-  args: [files('test_headers.py'), advfe_library.get_static_lib()],
-  env: script_environment, suite: 'abi', timeout: 300)
+if find_program('c++', required: get_option('install_tests')).found()
+  test('headers', script_python, args: [files('test_headers.py'), advfe_library.get_static_lib()],
+    env: script_environment, suite: 'abi', timeout: 300)
+endif
 
 # The baseline describes 64-bit Linux.
-abidiff = find_program('abidiff', required: get_option('tests'))
+abidiff = find_program('abidiff', required: get_option('install_tests'))
 if abidiff.found() and cc.sizeof('long') == 8
   test('abidiff', script_python, args: [files('check.py'), abi_libraries.keys()],
     env: script_environment, suite: 'long', timeout: 900)

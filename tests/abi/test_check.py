@@ -8,14 +8,14 @@ from pathlib import Path
 import check
 
 FILES = {
-    "public/api.h": """
+    "api.h": """
         typedef struct handle handle;
         typedef enum { FIRST, SECOND } kind;
         typedef int (*callback)(double time, void *context);
         int use(handle *h, kind k, int count, callback c);
     """,
     "private.c": """
-        #include "public/api.h"
+        #include "api.h"
         struct handle { int inside; };
         int use(handle *h, kind k, int count, callback c) { return h->inside; }
         int other(void) { return 0; }
@@ -28,12 +28,11 @@ class Check(unittest.TestCase):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
         folder = Path(scratch.name)
-        (folder / "public").mkdir()
         for name, text in FILES.items():
             (folder / name).write_text(text.replace(old, new))
-        subprocess.run(["gcc", "-g", "-shared", "-fPIC", "private.c", "-o", "library.so"],
+        subprocess.run(["gcc", *check.DEBUG_FLAGS, "-shared", "-fPIC", "private.c", "-olibrary.so"],
                        cwd=folder, check=True)
-        check.dump(folder / "library.so", folder / "public", folder / "library.abi")
+        check.dump(folder / "library.so", folder / "library.abi")
         self.assertNotIn(folder.name, (folder / "library.abi").read_text())
         return folder / "library.abi"
 

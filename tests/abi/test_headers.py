@@ -43,6 +43,11 @@ class Headers(unittest.TestCase):
             foreign = {name for name in includes(header) if not name.startswith("advfe/")}
             self.assertLessEqual(foreign, {"stddef.h", "stdint.h"}, header)
 
+    def test_none_shows_a_layout(self):
+        """check.py would not notice a change in one."""
+        for path in headers.FOLDER.glob("*.h"):
+            self.assertNotRegex(path.read_text(encoding="utf-8"), r"\b(struct|union)\s*\w*\s*\{")
+
     def test_the_constants_are_read_as_the_compiler_reads_them(self):
         """The other tests rely on headers.py."""
         constants = headers.constants()

@@ -1,6 +1,6 @@
 install_tools = true
 foreach name : ['git', 'cmake', 'c++']
-  install_tools = find_program(name, required: get_option('tests')).found() and install_tools
+  install_tools = find_program(name, required: get_option('install_tests')).found() and install_tools
 endforeach
 
 # The test expects whatever this build has.

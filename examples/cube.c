@@ -113,7 +113,7 @@ static int simulate(cube *run, advfe_scheme scheme, advfe_mass mass) {
 }
 
 int main(int argc, char **argv) {
-    cube run = {.grid = 48, .end = 1.5, .folder = "results/cube"};
+    cube run = {.grid = 36, .end = 0.9, .folder = "results/cube"};
     const char *scheme_text = "crank_nicolson", *mass_text = "consistent";
     const program_option options[] = {
         {"grid", "N", "intervals along a side", .count = &run.grid},

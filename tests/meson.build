@@ -33,6 +33,7 @@ endforeach
 
 subdir('io')
 subdir('bench')
+subdir('docs')
 if has_examples
   subdir('examples')
 endif

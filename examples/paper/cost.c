@@ -72,7 +72,7 @@ static outcome refine(const model *problem, advfe_scheme scheme, double time,
         fprintf(csv, "%s,%g,%.6e,%.6f,%lld,%lld\n", advfe_scheme_name(scheme), last.step,
                 last.error, last.seconds, (long long)last.products, (long long)last.solves);
         steps *= 2;
-    } while (steps <= 8 * fewest && last.error > 1e-13 && last.step * problem->grid > 0.01);
+    } while (steps <= 8 * fewest && last.error > 1e-13 && last.step * problem->grid > 0.005);
     return last;
 }
 

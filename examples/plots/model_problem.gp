@@ -26,7 +26,7 @@ if (has("norms.csv")) {
     set ylabel "| ‖z‖ / ‖z⁰‖ − 1 |"
     set yrange [1e-17:1e3]
     set ytics 1e-15, 1e3
-    set key right center
+    set key at graph 0.98,0.45 right top noopaque
     trend(scheme) = scheme eq "euler" || scheme eq "rk2" ? " (grows)" : \
                     scheme eq "regularized" || scheme eq "lax_wendroff" ? " (falls)" : " (keeps)"
     # No change at all is drawn as half a rounding error.

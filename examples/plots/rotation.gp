@@ -20,11 +20,13 @@ do for [k = 3:5] {
     set bmargin at screen 0.49
     set view map
     set border 15
-    set title heading(file, k).": ".value("range".k) offset 0,-0.7
+    set title heading(file, k).": ".value("range".k) offset 0,-0.7 noenhanced
     splot file using 1:2:k with pm3d
 
-    set tmargin at screen 0.37
-    set bmargin at screen 0.1
+    set lmargin at screen 0.048 + 0.298 * (k - 3)
+    set rmargin at screen 0.264 + 0.298 * (k - 3)
+    set tmargin at screen 0.38
+    set bmargin at screen 0.075
     set view 52,25
     unset border; unset title; unset ztics
     set zrange [-0.45:1.4]

@@ -18,5 +18,5 @@ set palette defined (0 "#fcfbf2", 1 "#d5efb3", 2 "#73c8bd", 3 "#2498c1", 4 "#234
 
 # Maps of a field, without axes.
 as_map = "set view map; unset key; unset xtics; unset ytics; unset colorbox; set autoscale fix; \
-          set pm3d interpolate 3,3 corners2color mean"
+          set pm3d interpolate 2,2 corners2color mean"
 colour_bar = "set colorbox vertical user origin 0.925,0.2 size 0.018,0.6"

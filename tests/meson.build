@@ -32,6 +32,7 @@ foreach name : internal_suites
 endforeach
 
 subdir('io')
+subdir('host')
 subdir('bench')
 subdir('docs')
 if has_examples

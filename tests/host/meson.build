@@ -1,0 +1,48 @@
+# These use the scratch folder and the locale of the tests of files.
+if not is_variable('file_support_dep')
+  subdir_done()
+endif
+
+host_support_dep = declare_dependency(
+  link_with: static_library('host-support', 'callbacks.c',
+    c_args: test_arguments, dependencies: support_dep),
+  dependencies: file_support_dep)
+
+# See allocator.h.
+wrapped = []
+foreach name : ['calloc', 'newlocale', 'fdopen', 'afe_allocate', 'afe_free']
+  wrapped += '-Wl,--wrap=' + name
+endforeach
+trial_dep = declare_dependency(
+  link_whole: static_library('trial', 'allocator.c', 'trial.c',
+    c_args: private_arguments + test_arguments, dependencies: [dependencies, support_dep]),
+  link_with: advfe_internal,
+  link_args: wrapped,
+  dependencies: [dependencies, host_support_dep, cc.find_library('suitesparseconfig')])
+
+foreach name : ['memory_setup', 'memory_stepping']
+  test(name, executable('test_' + name, 'test_@0@.c'.format(name),
+      c_args: test_arguments, dependencies: trial_dep),
+    suite: 'unit', timeout: 600)
+endforeach
+
+public_dependencies = [advfe_dep, host_support_dep, dependency('openmp')]
+test('threads', executable('test_threads', 'test_threads.c',
+    c_args: test_arguments, dependencies: public_dependencies),
+  suite: ['unit', 'threads'], timeout: 600)
+test('process', executable('test_process', 'test_process.c',
+    c_args: test_arguments, dependencies: public_dependencies),
+  env: comma_environment, depends: comma_locale, suite: 'long', timeout: 600)
+test('size_limits', executable('test_size_limits', 'test_size_limits.c',
+    c_args: test_arguments, dependencies: public_dependencies),
+  suite: 'unit', timeout: 600)
+test('arpack_host', executable('test_arpack_host', 'test_arpack_host.c',
+    c_args: private_arguments + test_arguments, dependencies: [dependencies, public_dependencies]),
+  suite: 'unit', timeout: 600)
+
+race = executable('race', 'race.c',
+  include_directories: private_include, link_with: advfe_internal, dependencies: dependencies)
+if get_option('b_sanitize') == 'thread'
+  test('a race is noticed', find_program('sh'),
+    args: ['-c', '"$0" 2>&1 | grep "ThreadSanitizer: data race"', race], suite: 'threads')
+endif

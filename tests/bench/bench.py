@@ -10,6 +10,7 @@ import re
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +23,10 @@ from race import AGREEMENT, race
 
 # Both sides iterate their eigenvalues to 1e-8.
 EIGENVALUE_AGREEMENT = 1e-7
+# The tables that have no peer.
+ROW_MAKERS: dict[str, Callable[..., report.Row]] = {
+    "scaling": report.scaling_row, "fct": report.fct_row,
+    "fields": report.fields_row, "guard": report.guard_row}
 
 
 def require_agreement(gap: float, tolerance: float = AGREEMENT) -> float:
@@ -52,15 +57,14 @@ class Benchmark:
         return report.peer_row(case, ours, peer, gap)
 
     def run(self, case: Case) -> None:
-        ours = self.programs.ours(case.jobs)
+        repeats = 1 if case.table == "scaling" else self.programs.repeats
+        ours = self.programs.ours(case.jobs, repeats)
         self.kernel = ours[0].facts["kernel"]
         note("  libadvfe: " + ", ".join(report.duration(result.seconds) for result in ours))
         if case.table in ("fields", "guard"):
             require_agreement(difference(ours[1].answer, ours[0].answer))
         if case.table not in ("petsc", "fenics"):
-            rows = {"scaling": report.scaling_row, "fct": report.fct_row,
-                    "fields": report.fields_row, "guard": report.guard_row}
-            self.tables[case.table].append(rows[case.table](case, *ours))  # type: ignore[operator]
+            self.tables[case.table].append(ROW_MAKERS[case.table](case, *ours))
         elif self.asked.ours:
             self.tables["alone"] += map(report.alone_row, case.jobs, ours)
         else:
@@ -74,7 +78,8 @@ class Benchmark:
     def print_report(self) -> None:
         models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
         print(f"{models[0] if models else os.uname().machine}, {CORES} threads, "
-              f"{self.kernel} kernel. Each time is the best of {self.programs.repeats}."
+              f"{self.kernel} kernel. Each time is the best of {self.programs.repeats}, "
+              "but those under Size come from one run."
               + " PETSc has its nodes in reverse Cuthill–McKee order." * self.asked.renumber + "\n")
         for name, rows in self.tables.items():
             if rows:

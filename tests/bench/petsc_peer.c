@@ -3,15 +3,13 @@
  *   -folder PATH   holds M, K, Q, lumped and start in PETSc's format; result is written there
  *   -scheme NAME   crank_nicolson or lax_wendroff (which needs -lumped)
  *   -lumped  -sell  -step TAU  -steps N, and PETSc's own -ksp_ and -pc_ options
- *   -limit SECONDS gives up, printing {"cut": true}, once the run cannot finish in that time
+ *   -limit SECONDS gives up once the run cannot finish in that time, and prints its forecast
  */
 #include "peak.h"
 #include <petscksp.h>
 #include <signal.h>
 #include <sys/time.h>
 #include <unistd.h>
-
-static const char cut_report[] = "{\"cut\": true}\n";
 
 typedef struct {
     char folder[PETSC_MAX_PATH_LEN];
@@ -132,8 +130,9 @@ static PetscErrorCode take_step(peer *p) {
 }
 
 static void give_up(int signal_number) {
+    static const char report[] = "{\"forecast\": Infinity}\n";
     (void)signal_number;
-    _exit(write(STDOUT_FILENO, cut_report, sizeof cut_report - 1) < 0);
+    _exit(write(STDOUT_FILENO, report, sizeof report - 1) < 0);
 }
 
 /* A factorisation cannot be asked how it is going, so a timer ends it. 0 stops the timer. */
@@ -145,21 +144,22 @@ static PetscErrorCode set_timer(double seconds) {
     return 0;
 }
 
-/* Steps to the end, unless the pace since the first step, which holds the set-up, is hopeless. */
-static PetscErrorCode run(peer *p, double start, int *is_cut) {
+/* Steps to the end, unless the pace since the first step, which holds the set-up, is hopeless.
+ * Only then is *forecast set. */
+static PetscErrorCode run(peer *p, double start, double *forecast) {
     if (!p->is_explicit) {
         PetscCall(make_solver(p));
     }
     PetscCall(take_step(p));
     PetscCall(set_timer(0));
     const double first = MPI_Wtime();
-    for (PetscInt done = 1; done < p->steps && !*is_cut; done++) {
+    for (PetscInt done = 1; done < p->steps && *forecast == 0; done++) {
         PetscCall(take_step(p));
         if (p->limit > 0 && (done & (done - 1)) == 0) {
             const double stepping = MPI_Wtime() - first;
-            const double forecast = first - start + stepping * (p->steps - 1) / done;
-            *is_cut = stepping > p->limit / 10 && forecast > p->limit;
-            PetscCallMPI(MPI_Bcast(is_cut, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+            const double total = first - start + stepping * (p->steps - 1) / done;
+            *forecast = stepping > p->limit / 15 && total > p->limit ? total : 0;
+            PetscCallMPI(MPI_Bcast(forecast, 1, MPI_DOUBLE, 0, PETSC_COMM_WORLD));
         }
     }
     return 0;
@@ -182,18 +182,21 @@ static PetscErrorCode report(const peer *p, double elapsed) {
 }
 
 static PetscErrorCode measure(peer *p) {
-    double start = 0, formed = 0, converted = 0, end = 0;
-    int is_cut = 0;
+    double start = 0, formed = 0, converted = 0, end = 0, forecast = 0;
     PetscCall(read_clock(&start));
     PetscCall(form_step_matrix(p));
     PetscCall(read_clock(&formed));
     PetscCall(convert(p));
     PetscCall(read_clock(&converted));
     start += converted - formed;
-    PetscCall(set_timer(p->limit));
-    PetscCall(run(p, start, &is_cut));
+    PetscCall(set_timer(0.75 * p->limit)); /* the first step is one of ten or more */
+    ;
+    PetscCall(run(p, start, &forecast));
     PetscCall(read_clock(&end));
-    return is_cut ? PetscPrintf(PETSC_COMM_WORLD, "%s", cut_report) : report(p, end - start);
+    if (forecast > 0) {
+        return PetscPrintf(PETSC_COMM_WORLD, "{\"forecast\": %.6e}\n", forecast);
+    }
+    return report(p, end - start);
 }
 
 static PetscErrorCode release(peer *p) {

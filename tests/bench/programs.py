@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +64,8 @@ class Programs:
         done = subprocess.run(command, env=os.environ | environment, capture_output=True,
                               text=True, check=False)
         reports = [line for line in done.stdout.splitlines() if line.startswith("{")]
-        if reports and "cut" in reports[0]:
-            return {"cut": True}
-        if done.returncode != 0 or not reports:
+        # A peer that gives up in a factorisation does not end MPI, so its status is not 0.
+        if not reports or (done.returncode != 0 and "forecast" not in reports[0]):
             raise Failure(f"{shlex.join(command)} ended with status {done.returncode}:\n"
                           f"{done.stderr[-2000:]}")
         return dict(json.loads(reports[0]))
@@ -100,11 +100,11 @@ class Programs:
         path.unlink()
         return Result(report["seconds"], report["peak"], answer, label, report)
 
-    def ours(self, jobs: tuple[Job, ...]) -> list[Result]:
+    def ours(self, jobs: tuple[Job, ...], repeats: int) -> list[Result]:
         """The fastest run of each job. They take turns, so that noise falls on all alike."""
         rounds = [[self.result(self.library(job, job.task), "libadvfe") for job in jobs]
-                  for _ in range(self.repeats)]
-        return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+                  for _ in range(repeats)]
+        return [min(runs, key=attrgetter("seconds")) for runs in zip(*rounds)]
 
     def fenics(self, job: Job) -> Result:
         self.library(job, "export")

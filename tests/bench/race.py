@@ -1,5 +1,5 @@
 """Finds PETSc's fastest way to the library's answer, among solvers, formats and ranks."""
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ from programs import CORES, PEER_ENVIRONMENT, Failure, Programs, Result, differe
 
 AGREEMENT = 1e-10
 # A variant is cut short once it cannot finish within this multiple of the best time so far.
-MARGIN = 1.3
-# So many of the fastest variants are timed again.
-FINALISTS = 2
+MARGIN = 1.15
+# A format changes only a solver's products. So where one format takes this multiple of the best
+# time, the other is left out.
+FORMAT_GAIN = 1.5
 # The first word of PETSc's binary files.
 MATRIX_CLASS, VECTOR_CLASS = 1211216, 1211214
 
@@ -33,7 +34,7 @@ class Variant:
 
 def variants(job: Job) -> list[Variant]:
     """All variants, with the likely winners first so that the others are cut short early."""
-    layouts = [(sell, ranks) for ranks in (CORES, 1) for sell in (False, True)]
+    layouts = [(sell, ranks) for ranks in (CORES, 1) for sell in (True, False)]
     if job.scheme == "lax_wendroff":
         return [Variant("one product a step", "", *layout) for layout in layouts]
     found = []
@@ -45,9 +46,10 @@ def variants(job: Job) -> list[Variant]:
                       for method, krylov in (("BiCGStab", "bcgs"), ("GMRES", "gmres"))]
     lu = "-ksp_type preonly -pc_type lu"
     umfpack = f"{lu} -pc_factor_mat_solver_type umfpack -mat_umfpack_irstep 0"
-    return found + [Variant("LU", lu, False, 1), Variant("LU", lu, True, 1),
-                    Variant("LU by UMFPACK", umfpack, False, 1),
-                    Variant("LU by MUMPS", f"{lu} -pc_factor_mat_solver_type mumps", False, CORES)]
+    direct = [Variant("LU", lu, False, 1), Variant("LU", lu, True, 1),
+              Variant("LU by UMFPACK", umfpack, False, 1),
+              Variant("LU by MUMPS", f"{lu} -pc_factor_mat_solver_type mumps", False, CORES)]
+    return direct + found if job.grid ** job.dimension <= 100_000 else found + direct
 
 
 def read_matrix(folder: Path, name: str) -> Any:
@@ -82,15 +84,15 @@ def write_inputs(folder: Path, renumber: bool) -> Any:
     return order
 
 
-def attempt(programs: Programs, job: Job, variant: Variant, limit: float) -> Result | None:
-    """Runs one variant; None if it was cut short. A limit of 0 is none."""
+def attempt(programs: Programs, job: Job, variant: Variant, limit: float) -> Result:
+    """Runs one variant. One that was cut short has a forecast time and no answer."""
     report = programs.execute(
         ["mpiexec", "-n", variant.ranks, programs.built / "petsc_peer", "-folder", programs.scratch,
          "-scheme", job.scheme, "-lumped", int(job.lumped), "-sell", int(variant.sell),
          "-step", job.step, "-steps", job.calls * job.steps, "-limit", limit,
          "-viewer_binary_skip_info", *variant.options.split()], PEER_ENVIRONMENT)
-    if "cut" in report:
-        return None
+    if "forecast" in report:
+        return Result(report["forecast"], 0, None)
     answer = np.fromfile(programs.scratch / "result.petsc", dtype=">f8", offset=8)
     return Result(report["seconds"], report["peak"], answer, f"PETSc: {variant}")
 
@@ -103,13 +105,20 @@ def race(programs: Programs, job: Job, reference: Any, renumber: bool, exhaustiv
     programs.library(job, "export")
     order = write_inputs(programs.scratch, renumber)
     finishers: dict[Variant, Result] = {}
+    paces: dict[Variant, float] = {}
     inexact: list[tuple[float, float]] = []
 
     def enter(variant: Variant) -> None:
         best = min((result.seconds for result in finishers.values()), default=0)
-        result = attempt(programs, job, variant, 0 if exhaustive else MARGIN * best)
-        if result is None:
-            note(f"  {variant}: cut short")
+        best = 0 if exhaustive else best  # no limit
+        twin = paces.get(replace(variant, sell=not variant.sell), 0)
+        if variant.options and variant not in finishers and twin > FORMAT_GAIN * best > 0:
+            note(f"  {variant}: left out, since the other format was far behind")
+            return
+        result = attempt(programs, job, variant, MARGIN * best)
+        paces[variant] = result.seconds
+        if result.answer is None:
+            note(f"  {variant}: cut short, on course for {result.seconds:.3g} s")
             return
         gap = difference(result.answer, reference[order])
         note(f"  {variant}: {result.seconds:.3g} s, differs by {gap:.1e}")
@@ -125,10 +134,10 @@ def race(programs: Programs, job: Job, reference: Any, renumber: bool, exhaustiv
         enter(variant)
     if not finishers:
         raise Failure(f"no variant of PETSc agrees to {AGREEMENT}")
-    finalists = sorted(finishers, key=lambda variant: finishers[variant].seconds)[:FINALISTS]
-    for variant in finalists * (programs.repeats - 1):
-        enter(variant)
-    winner = min(finishers.values(), key=lambda result: result.seconds)
+    fastest = min(finishers, key=lambda variant: finishers[variant].seconds)
+    for _ in range(programs.repeats - 1):
+        enter(fastest)
+    winner = finishers[fastest]
     if inexact and min(inexact)[0] < winner.seconds:
         winner.label += " (another took {:.3g} s, but differed by {:.0e})".format(*min(inexact))
     return winner

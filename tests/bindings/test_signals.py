@@ -1,5 +1,6 @@
 """Ctrl-C during a run. The runs would last for years, so one that is not stopped times out."""
 
+import itertools
 import os
 import signal
 import socket
@@ -63,6 +64,36 @@ class Signals(unittest.TestCase):
         for _ in range(20):
             send()
             self.assert_stopped()
+
+    def test_ctrl_c_at_any_line_of_the_package_leaves_it_in_order(self):
+        """A loop of single steps spends much of its time there."""
+        def trace(frame, event, argument):
+            nonlocal lines_left
+            if not frame.f_globals["__name__"].startswith("advfe"):
+                return None
+            lines_left -= 1
+            if lines_left == 0:
+                signal.raise_signal(signal.SIGINT)
+            return trace
+
+        self.stepper.set_monitor(1, lambda *arguments: None)
+        for line in itertools.count(1):
+            lines_left, stopped = line, False
+            try:
+                sys.settrace(trace)
+                self.stepper.advance(self.field, 1)
+            except KeyboardInterrupt:
+                stopped = True
+            sys.settrace(None)
+            self.assertEqual(stopped, lines_left <= 0, line)
+            self.assertIs(signal.getsignal(signal.SIGINT), signal.default_int_handler, line)
+            self.assertEqual(signal.set_wakeup_fd(-1), -1, line)
+            assert_near(self.field, wave(self.stepper.counter("steps") * TURN))
+            if not stopped:
+                break
+        self.stepper.set_monitor(1, None)
+        send()
+        self.assert_stopped()
 
     def test_ctrl_c_stops_a_callback_that_waits(self):
         self.stepper.set_monitor(1, lambda *arguments: time.sleep(10**6))

@@ -104,6 +104,8 @@ class InstalledTests:
             self.build_and_run(*FORTRAN, probe, *self.flags("--cflags", "--libs", "advfe-fortran"))
             self.build_and_run(*FORTRAN, self.prefix / "include/advfe/fortran/advfe.f90", probe,
                                *self.flags("--libs", "advfe"))
+            run(*FORTRAN, sample("fortran"), *self.flags("--cflags", "--libs", "advfe-fortran"))
+            self.assertEqual(run("./a.out", LD_LIBRARY_PATH=self.libdir), "-1.0000")
             if "clang" not in C[-1]:
                 self.build_and_run(*FORTRAN, probe, *self.static_flags("advfe-fortran"),
                                    static=True)
@@ -114,6 +116,16 @@ class InstalledTests:
             answer, library = run(PARTS["python"], scratch / "user/probe.py",
                                   PYTHONPATH=marker.parents[1]).splitlines()
             self.assertEqual((answer, Path(library).resolve().parent), (ANSWER, self.libdir))
+            self.assertEqual(run(PARTS["python"], sample("python"), PYTHONPATH=marker.parents[1]),
+                             "-1.0000")
+
+
+def sample(language):
+    """Saves the first program of a page of the manual."""
+    page = (HERE.parents[1] / "docs" / f"{language}.md").read_text(encoding="utf-8")
+    file = scratch / {"fortran": "sample.f90", "python": "sample.py"}[language]
+    file.write_text(page.split(f"```{language}\n")[1].split("```")[0], encoding="utf-8")
+    return file
 
 
 class FromArchive(InstalledTests, unittest.TestCase):

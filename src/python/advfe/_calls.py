@@ -88,46 +88,44 @@ def _forget_watcher() -> None:
 os.register_at_fork(after_in_child=_forget_watcher)
 
 
-def _deferring(handler: Callable[[int, FrameType | None], Any], calls: list[_Call]) -> Any:
-    """A signal handler whose exception fails the calls, and is not raised where it is lost."""
+def _deferring(handler: Callable[[int, FrameType | None], Any], outermost: _Call) -> Any:
+    """A signal handler whose exception fails the calls, and is raised only inside a callback."""
     def deferred(number: int, frame: FrameType | None) -> None:
         try:
             handler(number, frame)
         except BaseException as error:
-            for call in calls:
+            for call in (outermost, *_stack.calls):
                 call.error = error
-            if not calls or calls[-1].in_callback:
+            if _stack.calls and _stack.calls[-1].in_callback:
                 raise
     return deferred
 
 
 @contextlib.contextmanager
-def _watching_signals(calls: list[_Call]) -> Iterator[None]:
+def _watching_signals(outermost: _Call) -> Iterator[None]:
     """Surrounds the outermost call of the main thread, and leaves the handlers as they were."""
     global _watcher
-    handlers = {number: handler for number in _SIGNALS
-                if callable(handler := signal.getsignal(number))}
-    # A host with a handler of its own may not want the run to stop.
-    watch = calls[0].stepper is not None and (
-        handlers.get(signal.SIGINT) is signal.default_int_handler)
+    handlers = [(number, handler) for number in _SIGNALS
+                if callable(handler := signal.getsignal(number))]
     watcher = None
     try:
-        for number, handler in handlers.items():
-            signal.signal(number, _deferring(handler, calls))
-        if watch:
-            watcher = _watcher = _watcher or _Watcher(calls)
-            watcher.host_descriptor = signal.set_wakeup_fd(watcher.writer)
+        for number, handler in handlers:
+            signal.signal(number, _deferring(handler, outermost))
+        # A host with a handler of its own may not want the run to stop.
+        if (signal.SIGINT, signal.default_int_handler) in handlers:
+            watcher = _watcher = _watcher or _Watcher(_stack.calls)
             watcher.armed = True
+            watcher.host_descriptor = signal.set_wakeup_fd(watcher.writer)
         yield
     finally:
         if watcher is not None:
             signal.set_wakeup_fd(watcher.host_descriptor)
-            with _lock:
-                watcher.armed = False
-            if calls[0].error is not None and watcher is _watcher:
+            watcher.armed = False
+            if outermost.error is not None and watcher is _watcher:
                 _watcher = None
                 watcher.retire()
-        for number, handler in handlers.items():
+        # SIGINT is wrapped first and restored last, so that Ctrl-C cannot cut any of this short.
+        for number, handler in reversed(handlers):
             signal.signal(number, handler)
 
 
@@ -135,14 +133,16 @@ def guarded(function: Any, *arguments: Any, stepper: int | None = None) -> None:
     """Calls a function that returns a status. Ctrl-C interrupts the stepper, if one is given."""
     call = _Call(stepper)
     calls = _stack.calls
-    outermost = not calls and threading.current_thread() is threading.main_thread()
-    try:
-        calls.append(call)
-        with _watching_signals(calls) if outermost else contextlib.nullcontext():
-            status = function(*arguments)
-    finally:
-        with _lock:
-            calls.pop()
+    depth = len(calls)
+    outermost = depth == 0 and threading.current_thread() is threading.main_thread()
+    with _watching_signals(call) if outermost else contextlib.nullcontext():
+        try:
+            calls.append(call)
+            if call.error is None:
+                status = function(*arguments)
+        finally:
+            with _lock:
+                del calls[depth:]
     if call.error is not None:
         try:
             raise call.error

@@ -43,7 +43,7 @@ class Operators(Handle):
 
     def _new_field(self, function: Any, *arguments: Any) -> Reals:
         field = np.zeros(self.mesh.node_count)
-        _calls.guarded(function, self._pointer, *arguments, pointer(field))
+        check(function(self._pointer, *arguments, pointer(field)))
         return field
 
     def _number(self, function: Any, *arguments: Any) -> float:
@@ -108,8 +108,10 @@ class Operators(Handle):
             convert.view(values, (count,))[:] = convert.reals(
                 result, "the result of the function", (count,))
 
-        return self._new_field(library.advfe_field_project, convert.choice(Mass, mass),
-                               _calls.callback(PointFunction, evaluate), None)
+        field = np.zeros(self.mesh.node_count)
+        _calls.guarded(library.advfe_field_project, self._pointer, convert.choice(Mass, mass),
+                       _calls.callback(PointFunction, evaluate), None, pointer(field))
+        return field
 
     def norm(self, mass: Mass | str, field: ArrayLike) -> float:
         """The norm √(zᵀBz)."""

@@ -144,7 +144,11 @@ static void time_loop(channel *host, advfe_operators *operators, advfe_stepper *
         require(advfe_operators_set_velocity(operators, host->velocity));
         require(advfe_stepper_set_inflow(stepper, host->inflow));
         require(advfe_stepper_set_step(stepper, next - time));
-        require(advfe_stepper_advance(stepper, host->tracers, 1));
+        const advfe_status status = advfe_stepper_advance(stepper, host->tracers, 1);
+        if (status == ADVFE_ERROR_UNSTABLE) {
+            continue; /* nothing has changed: try again, with a step from the new velocity */
+        }
+        require(status);
         time = next;
         progress("channel", time / end);
     }

@@ -125,6 +125,7 @@ int main(int argc, char **argv) {
         {"output", "FOLDER", "where the CSV and VTK files go", .text = &run.folder}};
     parse_options(argc, argv, "Carries a hill through a vortex in the unit cube, and back.",
                   options, COUNT(options));
+    check_vortex_grid(run.grid);
     const advfe_scheme scheme = scheme_option(scheme_text);
     const advfe_mass mass = mass_option(mass_text);
 

@@ -78,6 +78,7 @@ int main(int argc, char **argv) {
         {"tolerance", "X", "how far a table may be from the paper", .number = &tolerance},
         {"output", "FOLDER", "where the CSV files go", .text = &problem.folder}};
     parse_options(argc, argv, summary, options, COUNT(options));
+    check_vortex_grid(problem.grid);
     const int has_method = scheme || mass || step > 0;
     const int parts = parts_named(part, has_method);
     method chosen = {scheme ? scheme_option(scheme) : ADVFE_SCHEME_CRANK_NICOLSON,

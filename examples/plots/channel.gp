@@ -1,3 +1,4 @@
+if (!has("channel.csv")) { exit }
 eval canvas(900, 690)
 set output "channel.png"
 eval as_map

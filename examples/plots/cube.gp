@@ -1,3 +1,4 @@
+if (!has("slice-yz.csv")) { exit }
 eval canvas(1000, 520)
 set output "cube.png"
 eval as_map

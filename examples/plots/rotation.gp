@@ -1,3 +1,4 @@
+if (!has("rotation.csv")) { exit }
 eval canvas(1000, 640)
 set output "rotation.png"
 file = "rotation.csv"

@@ -1,5 +1,6 @@
 #include "vortex.h"
 
+#include "options.h"
 #include "program.h"
 #include <math.h>
 #include <stdlib.h>
@@ -26,6 +27,12 @@ double *vortex_velocity(const advfe_mesh *mesh) {
         (dimension == 2 ? square_vortex : cube_vortex)(points + at, velocity + at);
     }
     return velocity;
+}
+
+void check_vortex_grid(int divisions) {
+    if (divisions == 1) {
+        usage_error("--grid is 1, which leaves no node in the flow; take 2 or more");
+    }
 }
 
 advfe_operators *vortex_operators(advfe_mesh *mesh) {

@@ -7,6 +7,9 @@
 /* The vortex at the nodes. It has no divergence, and follows the walls. The caller frees it. */
 double *vortex_velocity(const advfe_mesh *mesh);
 
+/* Refuses a grid that has no inner node: the vortex vanishes at the corners. */
+void check_vortex_grid(int divisions);
+
 /* The operators of a mesh, with the vortex as their velocity. */
 advfe_operators *vortex_operators(advfe_mesh *mesh);
 

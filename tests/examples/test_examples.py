@@ -88,6 +88,10 @@ class Quick(Example):
             self.assertGreater(max(float(row[tracer]) for row in outlet), 0.05)
         self.assert_draws("channel", 1)
 
+    def test_channel_repeats_a_step_that_was_too_long(self):
+        # On one row of cells the flow changes much within a step.
+        self.assertEqual(self.run_program("channel --grid 1").stdout.count("\nok "), 2)
+
     def test_progress_on_a_terminal(self):
         reader, writer = pty.openpty()
         subprocess.run([PROGRAMS / "cube", "--grid", "3"], cwd=self.home, stderr=writer,
@@ -112,7 +116,8 @@ class BadOptions(Example):
                   ("model_problem --step -1", "'-1'"), ("model_problem --end nan", "'nan'"),
                   ("model_problem --s 1", "ambiguous"), ("model_problem --part all", "growth"),
                   ("model_problem --part tables --step 1", "takes no"),
-                  ("channel --grid 1000000", "nodes")]
+                  ("channel --grid 1000000", "nodes"), ("cube --grid 1", "2 or more"),
+                  ("model_problem --grid 1", "2 or more")]
         for command, named in cases:
             with self.subTest(command):
                 self.assertIn(named, self.run_program(command, 2).stderr)

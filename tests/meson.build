@@ -31,6 +31,23 @@ foreach name : internal_suites
     suite: 'unit', timeout: 600)
 endforeach
 
+# The numerics. The first list runs again on each narrower kernel.
+kernel_suites = ['operators', 'schemes', 'conservation', 'stepper', 'solvers', 'fct', 'large']
+numerical_suites = ['fields', 'paper', 'bad_input', 'limits', 'guard', 'properties', 'boundaries',
+  'velocity', 'periodic']
+long_suites = ['paper', 'large']
+
+foreach name : kernel_suites + numerical_suites
+  program = executable('test_' + name, 'test_@0@.c'.format(name),
+    c_args: test_arguments,
+    dependencies: [advfe_dep, support_dep, dependency('openmp')])
+  suite = name in long_suites ? 'long' : 'unit'
+  test(name, program, suite: suite, timeout: 600)
+  foreach kernel : name in kernel_suites ? ['avx2', 'portable'] : []
+    test(name + '_' + kernel, program, env: {'ADVFE_KERNEL': kernel}, suite: suite, timeout: 600)
+  endforeach
+endforeach
+
 subdir('io')
 subdir('host')
 subdir('bench')

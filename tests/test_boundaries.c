@@ -169,16 +169,19 @@ static double *exact_forced(const reference *r, const double *start, const oscil
 }
 
 static void check_forced_order(const problem *p, method m, advfe_mass mass) {
-    const int order = order_on_a_fixed_mesh(m), coarse = order >= 6 || order == 0 ? 3
-                                                         : order == 4             ? 12
-                                                                                  : 128;
+    const int order = order_on_a_fixed_mesh(m), coarse = order == 0   ? 24
+                                                         : order >= 6 ? 3
+                                                         : order == 4 ? 12
+                                                                      : 128;
     const reference r = reference_for(p, mass);
     const double norm = dense_norm(r.a), end = 3 / norm,
                  *start = sample_scalar(p->mesh, smooth_field);
     for (int changing = 0; changing <= 1; changing++) {
-        oscillation inflow = {scaled(3, rough_field(p), p->nodes), p->nodes, changing * norm};
+        /* The exponential cuts a long step into pieces, so only a fast load shows its order. */
+        const double frequency = changing * norm * (order == 0 ? 8 : 1);
+        oscillation inflow = {scaled(3, rough_field(p), p->nodes), p->nodes, frequency};
         oscillation source = {scaled(norm, sample_scalar(p->mesh, plateau), p->nodes), p->nodes,
-                              changing * norm};
+                              frequency};
         const double *exact = exact_forced(&r, start, &inflow, &source, end);
         double errors[2];
         for (int k = 0; k < 2; k++) {

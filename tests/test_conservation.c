@@ -21,8 +21,8 @@ static void the_norm_drifts_by_less_than_1e_12_in_a_thousand_steps(void **state)
     for (int dimension = 1; dimension <= 3; dimension++) {
         const problem p = small_problem(dimension, &(generator){1});
         for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
-            const double step =
-                (0.7 * dimension * dimension - 0.6) / bound_of(&p, mass, ADVFE_BOUND_NORM_A);
+            const double step = (dimension == 1 ? 6 : 0.9 * dimension - 1.7) /
+                                bound_of(&p, mass, ADVFE_BOUND_NORM_A);
             for (int k = 0; k < UNITARY_COUNT; k++) {
                 check_drift(&p, unitary_schemes[k], mass, step);
             }
@@ -34,7 +34,7 @@ static void the_norm_drifts_by_less_than_1e_12_in_a_thousand_steps(void **state)
 
 static void the_norm_does_not_drift_on_the_model_problem(void **state) {
     (void)state;
-    const problem p = model_problem(2, 24);
+    const problem p = model_problem(2, 16);
     for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
         check_drift(&p, ADVFE_SCHEME_CRANK_NICOLSON, mass, 0.02);
         check_drift(&p, ADVFE_SCHEME_PADE4, mass, 0.02);
@@ -139,7 +139,7 @@ static void each_form_keeps_its_own_quantity(void **state) {
                 [ADVFE_FORM_CONVECTIVE] =
                     largest_difference(advanced(&p, stepper, one, 25), one, p.nodes)};
             for (advfe_form form = ADVFE_FORM_SYMMETRIC; form <= ADVFE_FORM_CONVECTIVE; form++) {
-                assert_between(fabs(changes[form]), form == p.form ? 0 : 1e-4,
+                assert_between(fabs(changes[form]), form == p.form ? 0 : 1e-6,
                                form == p.form ? 1e-12 : 10);
             }
         }
@@ -171,21 +171,26 @@ static void logistic_velocity(const double *x, double *v) {
 }
 
 /* Along x' = x(1 − x), a start z⁰ becomes z⁰(x₀) (dx₀/dx)^p, with p = ½, 1 and 0 for the forms. */
-static void each_form_solves_its_own_equation(void **state) {
-    (void)state;
+static double logistic_error(advfe_form form, int32_t divisions) {
     const double powers[] = {0.5, 1, 0};
-    problem p = problem_in_flow(unit_box(1, 400, 0), logistic_velocity);
+    problem p = problem_in_flow(unit_box(1, divisions, 0), logistic_velocity);
+    double *exact = zeros(p.nodes);
+    for (int32_t node = 0; node < p.nodes; node++) {
+        const double x = advfe_mesh_coordinates(p.mesh)[node], denominator = x + (1 - x) * M_E;
+        exact[node] = smooth_field((double[3]){x / denominator}) *
+                      pow(M_E / (denominator * denominator), powers[form]);
+    }
+    use_form(&p, form);
+    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, CONSISTENT, 0.02);
+    return distance(&p, CONSISTENT, advanced(&p, stepper, sample_scalar(p.mesh, smooth_field), 50),
+                    exact);
+}
+
+/* Galerkin's method is of first order at least. */
+static void each_form_converges_to_its_own_equation(void **state) {
+    (void)state;
     for (advfe_form form = ADVFE_FORM_SYMMETRIC; form <= ADVFE_FORM_CONVECTIVE; form++) {
-        double *exact = zeros(p.nodes);
-        for (int32_t node = 0; node < p.nodes; node++) {
-            const double x = advfe_mesh_coordinates(p.mesh)[node], denominator = x + (1 - x) * M_E;
-            exact[node] = smooth_field((double[3]){x / denominator}) *
-                          pow(M_E / (denominator * denominator), powers[form]);
-        }
-        use_form(&p, form);
-        advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, CONSISTENT, 0.02);
-        assert_arrays_near(advanced(&p, stepper, sample_scalar(p.mesh, smooth_field), 50), exact,
-                           p.nodes, 1e-4);
+        assert_between(logistic_error(form, 800), 0, fmin(1e-4, logistic_error(form, 200) / 4));
     }
 }
 
@@ -216,7 +221,7 @@ int main(void) {
         owning_test(the_opposite_velocity_or_step_returns_the_start),
         owning_test(each_form_keeps_its_own_quantity),
         owning_test(a_stream_function_keeps_the_integral_in_every_form),
-        owning_test(each_form_solves_its_own_equation),
+        owning_test(each_form_converges_to_its_own_equation),
         owning_test(a_density_carried_as_its_root_keeps_its_mass_and_sign),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

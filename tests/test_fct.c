@@ -96,7 +96,8 @@ static void the_stable_step_is_that_of_the_low_order_scheme(void **state) {
             }
             limit = diagonal > 0 ? fmin(limit, *dense_at(all.lumped, i, i) / diagonal) : limit;
         }
-        assert_relative(stable_step_of(stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1)), limit, 1e-9);
+        assert_between(stable_step_of(stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1)),
+                       (1 - 1e-7) * limit, limit);
     }
 }
 

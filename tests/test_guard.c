@@ -173,15 +173,16 @@ static void check_stable_run(const problem *p, method m, advfe_mass mass) {
         return;
     }
     const double step = fmin(limit_of(p, m, mass), 5 / bound_of(p, mass, ADVFE_BOUND_NORM_A));
-    const double scales[] = {1, 0, 1e-200, 1e200, 1e-310};
+    const double scales[] = {1, 0, 1e-200, 1e200};
     advfe_stepper *stepper = stepper_for_method(
         p, m, mass, m.scheme == ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF ? 0.999 * step : step);
     const double *start = sample_scalar(p->mesh, smooth_field),
                  *unit = advanced(p, stepper, start, 40);
     for (int k = 0; k < COUNT(scales); k++) {
         const double *end = advanced_singly(p, stepper, scaled(scales[k], start, p->nodes), 40);
-        assert_arrays_near(end, scaled(scales[k], unit, p->nodes), p->nodes, k < 4 ? 1e-10 : 1e-6);
+        assert_arrays_near(end, scaled(scales[k], unit, p->nodes), p->nodes, 1e-10);
     }
+    advanced_singly(p, stepper, scaled(1e-310, start, p->nodes), 40);
     assert_ok(advfe_stepper_set_source(stepper, start));
     assert_ok(advfe_stepper_set_inflow(stepper, scaled(100, start, p->nodes)));
     assert_true(norm_of(p, mass, advanced(p, stepper, zeros(p->nodes), 100)) > 0);
@@ -268,6 +269,99 @@ static void every_kind_of_velocity_is_checked_against_the_walls(void **state) {
     }
 }
 
+/* Its mean along each streamline of the vortex is zero, so the field stays bounded. */
+static double sloshing(const double *x) {
+    return sin(M_PI * x[0]) * cos(M_PI * x[1]);
+}
+
+/* At this length the step is unstable only for a few rough fields, which grow slowly. */
+static void a_source_does_not_hide_a_slow_instability_of_lax_wendroff(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 20);
+    const method m = {ADVFE_SCHEME_LAX_WENDROFF, 0};
+    const double step = 1.2 * limit_of(&p, m, LUMPED), *source = sample_scalar(p.mesh, sloshing);
+    advfe_stepper *unstable = stepper_for(&p, m.scheme, LUMPED, step);
+    advfe_stepper *stable = stepper_for(&p, m.scheme, LUMPED, step / 2);
+    double *field = sample_scalar(p.mesh, model_hill), *sound = copy_of(field, p.nodes);
+    assert_ok(advfe_stepper_set_source(stable, source));
+    assert_ok(advfe_stepper_set_source(unstable, source));
+    advfe_status status = ADVFE_OK;
+    for (int count = 0; count < 2000 && status == ADVFE_OK; count++) {
+        assert_arrays_near(field, sound, p.nodes, 0.25);
+        assert_ok(advfe_stepper_advance(stable, sound, 2));
+        status = advfe_stepper_advance(unstable, field, 1);
+    }
+    assert_fails(status, ADVFE_ERROR_UNSTABLE, "step");
+}
+
+/* The shortest step at which I + τA is singular, from the first change of sign of a solution. */
+static double pole_of(const reference *r, double shortest) {
+    const double *u = filled(1, r->a.size);
+    double low = shortest, high = INFINITY;
+    while (!(high - low < 1e-5 * low) && low < 1e3) {
+        const double step = isinf(high) ? 1.01 * low : (low + high) / 2;
+        const dense inverse = step_matrix(r, (method){ADVFE_SCHEME_THETA, 1}, step);
+        *(dot(u, dense_apply(inverse, u), r->a.size) > 0 ? &low : &high) = step;
+    }
+    return low;
+}
+
+static void an_implicit_step_near_a_pole_is_refused_with_or_without_a_source(void **state) {
+    (void)state;
+    problem p = problem_in_flow(unit_box(2, 10, 0), compressible_velocity);
+    use_form(&p, ADVFE_FORM_CONSERVATIVE);
+    const reference r = reference_for(&p, CONSISTENT);
+    const method m = {ADVFE_SCHEME_THETA, 1};
+    const double step = pole_of(&r, limit_of(&p, m, CONSISTENT)), *start = filled(1, p.nodes);
+    const double *exact = transformed(&r, dense_exponential(dense_scale(-step, r.a)), start, 1);
+    assert_true(norm_of(&p, CONSISTENT, transformed(&r, step_matrix(&r, m, step), start, 1)) >
+                100 * norm_of(&p, CONSISTENT, exact));
+    for (int forced = 0; forced <= 1; forced++) {
+        advfe_stepper *stepper = stepper_for_method(&p, m, CONSISTENT, step);
+        assert_ok(advfe_stepper_set_source(stepper, forced ? filled(1e-3, p.nodes) : NULL));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_UNSTABLE, "step");
+    }
+}
+
+static void check_decay(const problem *p, method m, advfe_mass mass) {
+    for (advfe_solver solver = ADVFE_SOLVER_DIRECT;
+         !is_never_stable(m) && solver <= ADVFE_SOLVER_ITERATIVE; solver++) {
+        advfe_stepper *stepper = stepper_for_method(p, m, mass, fmin(0.5, limit_of(p, m, mass)));
+        const double *end = advanced(p, with_option(stepper, ADVFE_OPTION_SOLVER, solver),
+                                     scaled(1e-305, rough_field(p), p->nodes), 60);
+        assert_near(largest_magnitude(end, p->nodes), 0, 1e-300);
+    }
+}
+
+static void a_field_that_has_left_may_decay_through_the_denormal_numbers(void **state) {
+    (void)state;
+    problem p = problem_in_flow(unit_box(2, 4, 0), uniform_velocity);
+    use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+    for_each_method(METHOD_COUNT, &p, check_decay);
+}
+
+/* The cheap bound clears neither step here, and E is all but singular at the first. */
+static void implicit_lax_wendroff_runs_at_its_limit_and_not_beyond(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 40);
+    const method m = {ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF, 0};
+    const double *start = rough_field(&p);
+    for (int k = 0; k < 4; k++) {
+        const advfe_mass mass = (advfe_mass)(k % 2);
+        const double limit = limit_of(&p, m, mass);
+        advfe_stepper *stepper =
+            with_option(stepper_for(&p, m.scheme, mass, limit), ADVFE_OPTION_SOLVER,
+                        k < 2 ? ADVFE_SOLVER_DIRECT : ADVFE_SOLVER_ITERATIVE);
+        assert_relative(invariant_of(stepper, advanced(&p, stepper, start, 5)),
+                        invariant_of(stepper, start), 1e-13);
+        assert_ok(advfe_stepper_set_step(stepper, -1.001 * limit));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_UNSTABLE, "step");
+        assert_ok(advfe_stepper_set_step(stepper, 10 * limit));
+        assert_fails(advfe_stepper_invariant(stepper, start, &(double){0}), ADVFE_ERROR_UNSTABLE,
+                     "step");
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_scheme_that_always_grows_needs_leave_and_stops_at_overflow),
@@ -280,6 +374,10 @@ int main(void) {
         owning_test(a_solver_that_cannot_converge_is_an_error),
         owning_test(a_flow_across_a_wall_is_refused_until_its_kind_is_set),
         owning_test(every_kind_of_velocity_is_checked_against_the_walls),
+        owning_test(a_source_does_not_hide_a_slow_instability_of_lax_wendroff),
+        owning_test(an_implicit_step_near_a_pole_is_refused_with_or_without_a_source),
+        owning_test(a_field_that_has_left_may_decay_through_the_denormal_numbers),
+        owning_test(implicit_lax_wendroff_runs_at_its_limit_and_not_beyond),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

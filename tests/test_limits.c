@@ -10,6 +10,9 @@ static void check_limit(const problem *p, method m, advfe_mass mass) {
                      advfe_scheme_name(m.scheme));
         assert_fails(advfe_stepper_safe_step(stepper, &(double){0}), ADVFE_ERROR_UNSTABLE,
                      advfe_scheme_name(m.scheme));
+    } else if (has_no_stable_step(p, m, mass)) {
+        assert_near(limit * sqrt(dense_norm(r.q)), 0, 0.01);
+        assert_fails(advfe_stepper_stable_step(stepper, &(double){0}), ADVFE_ERROR_UNSTABLE, "rk4");
     } else if (m.scheme == ADVFE_SCHEME_LAX_WENDROFF ||
                m.scheme == ADVFE_SCHEME_REGULARIZED_CUSTOM) {
         assert_between(stable_step_of(stepper), (1 - 1e-4) * limit, limit);
@@ -39,8 +42,10 @@ static void check_bounds(const problem *p) {
         check_norms(p, mass);
         assert_relative(bound_of(p, mass, ADVFE_BOUND_ETA), reference_bound(&r, ADVFE_BOUND_ETA),
                         1e-7);
-        assert_relative(bound_of(p, mass, ADVFE_BOUND_TAU0), reference_bound(&r, ADVFE_BOUND_TAU0),
-                        1e-7);
+        if (!has_no_stable_step(p, (method){ADVFE_SCHEME_LAX_WENDROFF, 0}, mass)) {
+            assert_relative(bound_of(p, mass, ADVFE_BOUND_TAU0),
+                            reference_bound(&r, ADVFE_BOUND_TAU0), 1e-7);
+        }
     }
     for_each_method(LINEAR_COUNT, p, check_limit);
 }

@@ -25,8 +25,9 @@ static double worst_growth(const problem *p, method m, advfe_mass mass, double s
 }
 
 static void check_sharpness(const problem *p, method m, advfe_mass mass) {
-    const double limit =
-        is_never_stable(m) ? INFINITY : stable_step_of(stepper_for_method(p, m, mass, 1));
+    const double limit = has_no_stable_step(p, m, mass)
+                             ? INFINITY
+                             : stable_step_of(stepper_for_method(p, m, mass, 1));
     if (m.scheme == ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF) {
         /* It keeps ‖z‖_E at any step, and that is a norm while E is definite. */
         const double norm_q = dense_norm(reference_for(p, mass).q);
@@ -153,7 +154,10 @@ static void check_twin_run(const problem *p, const twin *other, method m, advfe_
 static void check_twin(const problem *p, const twin *other, advfe_mass mass) {
     const bool skew = p->form == ADVFE_FORM_SYMMETRIC && !p->open;
     const int powers[] = {-1, -2, 0, 1};
-    for (int bound = 0; bound < (skew ? 4 : 2); bound++) {
+    const int count = !skew                                                                 ? 2
+                      : has_no_stable_step(p, (method){ADVFE_SCHEME_LAX_WENDROFF, 0}, mass) ? 3
+                                                                                            : 4;
+    for (int bound = 0; bound < count; bound++) {
         describe_case("bound %d, mass %d, time unit %g", bound, mass, other->time_unit);
         assert_relative(
             bound_of(&other->p, mass, (advfe_bound)bound),

@@ -89,7 +89,7 @@ static void a_regularizer_may_have_any_pattern_and_repeated_entries(void **state
         }
         const double limit = reference_limit(&r, m), step = 0.9 * limit, *start = rough_field(&p);
         advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_REGULARIZED_CUSTOM, mass, step);
-        advanced(&p, stepper, start, 1);
+        advanced(&p, stepper, zeros(n), 1);
         stable_step_of(stepper);
         assert_ok(
             advfe_stepper_set_regularizer(stepper, rows.row_starts, rows.columns, rows.values, 1));

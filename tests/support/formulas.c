@@ -42,6 +42,11 @@ bool is_never_stable(method m) {
            (m.scheme == ADVFE_SCHEME_THETA && m.parameter < 0.5);
 }
 
+bool has_no_stable_step(const problem *p, method m, advfe_mass mass) {
+    return is_never_stable(m) || (m.scheme == ADVFE_SCHEME_LAX_WENDROFF && mass == CONSISTENT &&
+    advfe_mesh_dimension(p->mesh) == 1 && !advfe_mesh_masters(p->mesh));
+}
+
 bool needs_skew(method m) {
     return m.scheme == ADVFE_SCHEME_LAX_WENDROFF || m.scheme == ADVFE_SCHEME_REGULARIZED_CUSTOM ||
            m.scheme == ADVFE_SCHEME_IMPLICIT_LAX_WENDROFF;
@@ -55,13 +60,12 @@ advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, d
         const bool mu = m.scheme == ADVFE_SCHEME_NONSTANDARD;
         with_option(stepper, mu ? ADVFE_OPTION_MU : ADVFE_OPTION_BETA, m.parameter);
     }
-    return with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, is_never_stable(m));
+    return with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, has_no_stable_step(p, m, mass));
 }
 
 double working_step(const problem *p, method m, advfe_mass mass) {
     const double courant = 1 / bound_of(p, mass, ADVFE_BOUND_NORM_A);
-    return is_never_stable(m)
-               ? 0.3 * courant
+    return has_no_stable_step(p, m, mass) ? 0.3 * courant
                : fmin(2 * courant, 0.9 * stable_step_of(stepper_for_method(p, m, mass, courant)));
 }
 

@@ -24,10 +24,14 @@ extern const advfe_scheme unitary_schemes[UNITARY_COUNT];
 
 bool is_never_stable(method m);
 
+/* That, or `lax_wendroff` with M on a line between walls: there 𝒜w is continuous for some w, so
+ * that Q equals A*A on it. */
+bool has_no_stable_step(const problem *p, method m, advfe_mass mass);
+
 /* Whether it holds G or D, and so needs the symmetric form between walls. */
 bool needs_skew(method m);
 
-/* With its parameter set, and with growth allowed if it is never stable. */
+/* With its parameter set, and with growth allowed if it has no stable step. */
 advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, double step);
 
 /* A step that the method takes in earnest: most of its stable step, and no more than 2/‖A‖. */

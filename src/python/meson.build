@@ -6,7 +6,20 @@ if not have_python
   subdir_done()
 endif
 
-python_folder = python.get_install_dir(pure: true, subdir: 'advfe')
+# Meson's own choice on Debian is lib/python3/dist-packages, which Python searches under /usr only.
+# So take a folder of the prefix that it does search, or else that of ~/.local and of a venv.
+python_site = get_option('python.purelibdir')
+if python_site == ''
+  python_site = 'lib' / 'python' + python.language_version() / 'site-packages'
+  foreach searched : run_command(python, '-c', 'import site; print(*site.getsitepackages(), sep=";")',
+      check: true).stdout().strip().split(';')
+    if searched.startswith(get_option('prefix') / 'lib')
+      python_site = searched
+      break
+    endif
+  endforeach
+endif
+python_folder = python_site / 'advfe'
 install_subdir('advfe', install_dir: python_folder, strip_directory: true,
   exclude_directories: '__pycache__')
 

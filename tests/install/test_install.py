@@ -112,7 +112,7 @@ class InstalledTests:
 
     if "python" in PARTS:
         def test_python_finds_its_own_library(self):
-            [marker] = self.prefix.rglob("advfe/py.typed")
+            [marker] = self.prefix.glob("lib/python3.*/site-packages/advfe/py.typed")
             answer, library = run(PARTS["python"], scratch / "user/probe.py",
                                   PYTHONPATH=marker.parents[1]).splitlines()
             self.assertEqual((answer, Path(library).resolve().parent), (ANSWER, self.libdir))

@@ -23,7 +23,8 @@ advfe_status advfe_operators_write_matrix_market(advfe_operators *operators, adv
     int64_t entries = 0;
     AFE_TRY(advfe_operators_entry_count(operators, matrix, &entries));
     afe_csr rows = {0};
-    advfe_status status = afe_csr_allocate(&rows, operators->space.mesh->node_count, entries, 1);
+    advfe_status status =
+        afe_csr_allocate(&rows, advfe_mesh_node_count(operators->space.mesh), entries, 1);
     if (status == ADVFE_OK) {
         status =
             advfe_operators_export_csr(operators, matrix, rows.start, rows.column, rows.real, 0);

@@ -160,11 +160,21 @@ double afe_vector_dot(int64_t size, const double *weight, const double *x, const
     return reduce((reduction){.size = size, .weight = weight, .x = x, .y = y});
 }
 
+/* Separate maxima, since clang does not vectorise a reduction that has to pass over NaN. */
 double afe_vector_largest(int64_t size, const double *x) {
-    double largest = 0;
-#pragma omp simd reduction(max : largest)
-    for (int64_t i = 0; i < size; i++) {
-        largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
+    enum { WAYS = 8 };
+    double way[WAYS] = {0}, largest = 0;
+    int64_t i = 0;
+    for (; i + WAYS <= size; i += WAYS) {
+        for (int k = 0; k < WAYS; k++) {
+            way[k] = fabs(x[i + k]) > way[k] ? fabs(x[i + k]) : way[k];
+        }
+    }
+    for (; i < size; i++) {
+        largest = fmax(largest, fabs(x[i]));
+    }
+    for (int k = 0; k < WAYS; k++) {
+        largest = fmax(largest, way[k]);
     }
     return largest;
 }

@@ -289,6 +289,10 @@ static worker *run_on_team(int dimension, int32_t divisions, int threads) {
     problem *p = owned_memory(1, sizeof *p);
     *p = problem_in_flow(irregular_box(dimension, divisions, &(generator){1}),
                          dimension == 2 ? model_velocity : cube_velocity);
+    if (dimension == 2) {
+        use_stream_function(p, sample_scalar(p->mesh, model_stream));
+        p->velocity = sample_vector(p->mesh, model_velocity); /* for the worker that pulls it */
+    }
     worker *crew = make_crew(p, step_without_factors);
     for (int k = 0; k < WORKERS; k++) {
         crew[k].stepper = with_option(stepper_for(p, plans[k].scheme, plans[k].mass, 1e-5),
@@ -299,10 +303,10 @@ static worker *run_on_team(int dimension, int32_t divisions, int threads) {
     return one_by_one(crew);
 }
 
-/* These are large enough for teams in the loops over cells, matrices and, in 2D, plain vectors. */
+/* The square is beyond a core's cache, so its products run as wavefronts. */
 static void the_librarys_teams_agree_with_one_thread(void **state) {
     (void)state;
-    compare(run_on_team(2, 182, 3), run_on_team(2, 182, 1));
+    compare(run_on_team(2, 220, 3), run_on_team(2, 220, 1));
     compare(run_on_team(3, 15, 3), run_on_team(3, 15, 1));
     omp_set_num_threads(2);
 }

@@ -23,6 +23,7 @@ typedef struct {
     const afe_layout *layout; /* of D */
     const double *values;
     double scale; /* max |d_ij| / m̃_i: about the norm of B⁻¹D */
+    double floor; /* the share of it below which an entry of D counts as rounding */
 } margin;
 
 static double entry_of(const afe_layout *layout, const double *values, int32_t row, int64_t entry) {
@@ -62,7 +63,7 @@ static advfe_status build(const margin *job, double coupling, double step, afe_c
         add_block(&entries, 1, 1, !lumped, &space->layout, space->mass);
         for (int32_t row = 0; row < space->size; row++) {
             afe_triplets_add(&entries, 2 * row, 2 * row,
-                             trace * trace_floor * job->scale * space->lumped[row]);
+                             trace * job->floor * job->scale * space->lumped[row]);
             afe_triplets_add(&entries, 2 * row + 1, 2 * row + 1, lumped * space->lumped[row]);
         }
         status = afe_csr_from_triplets(2 * space->size, &entries, matrix);
@@ -142,10 +143,14 @@ static advfe_status confirm(margin *job, double *limit) {
     return ADVFE_OK;
 }
 
+/* η does not see how slow a region is, so even the slowest counts, unless that alone puts η below
+ * 1. Only then is it found from D itself, which is less accurate near 1. */
 static advfe_status find_eta(margin *job, double *eta) {
-    for (int coupling = 1; coupling >= 0 && job->scale > 0; coupling--) {
+    for (int attempt = 0; attempt < 3 && job->scale > 0; attempt++) {
+        const double coupling = attempt < 2;
         bool definite = false;
         double eigenvalue = 0;
+        job->floor = attempt == 0 ? 1e-150 : trace_floor;
         AFE_TRY(examine(job, coupling, 0, &definite, &eigenvalue));
         if (definite) {
             *eta = coupling + 1 / fmax(eigenvalue, 0);
@@ -215,7 +220,8 @@ advfe_status afe_spectrum_margin(advfe_spectrum *spectrum, afe_eigen_kind kind, 
                   {.quadratic = !custom, .custom = !!custom},
                   custom ? &custom->layout : &algebra->space->layout,
                   custom ? custom->values : algebra->flow->matrix[AFE_QUADRATIC],
-                  0};
+                  0,
+                  trace_floor};
     job.scale = scale_of(&job);
     if (!isfinite(job.scale)) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "the regulariser overflows; use other units");

@@ -1,4 +1,4 @@
-/* Every allocation of the library. Tests fail them in turn by wrapping calloc at link time. */
+/* Every allocation of the library. Tests fail them in turn by wrapping calloc and mmap. */
 #ifndef AFE_MEMORY_H
 #define AFE_MEMORY_H
 

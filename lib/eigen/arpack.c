@@ -12,7 +12,7 @@ enum {
     BASIS = 16,
     SCRATCH = BASIS * (BASIS + 8),
     MOST_RESTARTS = 2000,
-    SCOUT_STEPS = 24
+    SCOUT_STEPS = 18
 };
 
 /* ARPACK keeps its state in static variables. */
@@ -129,7 +129,9 @@ advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, d
     if (tiny || span <= 1e-12 * fabs(ends.highest)) {
         return ADVFE_OK;
     }
-    const int degree = (int)fmin(crowding / 32, 24) * 2 + 1;
+    /* The fewer digits the scout has settled, the higher the degree that pays. */
+    const double digits = -log10(fmax(ends.rise / span, 1e-16));
+    const int degree = (int)fmin(fmin(crowding / 32, 24), 6 / fmax(digits - 2.5, 0.1)) * 2 + 1;
     const double low = ends.lowest - 0.02 * span, cut = ends.highest - span / (degree * degree + 3);
     double *work = pencil->work, *memory = NULL;
     if (!AFE_NEW(memory, (BASIS + 5) * pencil->size)) {

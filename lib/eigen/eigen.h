@@ -24,6 +24,7 @@ enum { AFE_PENCIL_WORK = 4, AFE_MOST_LANCZOS_STEPS = 400 };
 /* Values inside the spectrum, near its ends. */
 typedef struct {
     double lowest, highest;
+    double rise; /* of the highest, over the last third of the steps */
 } afe_extremes;
 
 /* Lanczos's method, without ARPACK and without allocation. With a positive `threshold` and N ≥ 0,

@@ -88,6 +88,8 @@ advfe_status afe_lanczos(const afe_pencil *pencil, int most_steps, double thresh
             break;
         }
     }
-    *found = (afe_extremes){-top_of(&matrix, -1), top_of(&matrix, 1)};
+    *found = (afe_extremes){-top_of(&matrix, -1), top_of(&matrix, 1), 0};
+    matrix.size -= matrix.size / 3;
+    found->rise = found->highest - top_of(&matrix, 1);
     return ADVFE_OK;
 }

@@ -4,29 +4,40 @@
 
 #include "lib/kernels/lanes.h"
 
-INLINE void term_slice(afe_slice_kind kind, int fields, const afe_layout *layout, afe_operands with,
-                       afe_term term, int64_t index) {
+/* Slots to fetch ahead. */
+enum { AHEAD = 64 };
+
+/* Several sums that share the words of one slice: those of several fields, which share its values
+ * too, or those of the slices that repeat it. */
+INLINE void term_slice(afe_slice_kind kind, int sums, bool repeating, const afe_layout *layout,
+                       afe_operands with, afe_term term, int64_t index) {
     const afe_slice slice = layout->slices[index];
-    const int64_t row = index * AFE_LANES, stride = layout->stride;
+    const int64_t row = index * AFE_LANES, stride = repeating ? AFE_LANES : layout->stride;
+    const int64_t value_stride = repeating ? slice.width * AFE_LANES : 0;
     const int32_t *words = layout->words + slice.words;
     const double *values = with.values + (int64_t)slice.slot * AFE_LANES;
     lanes sum[GROUP];
 #pragma GCC unroll 8
-    for (int f = 0; f < fields; f++) {
-        sum[f] = splat(0);
+    for (int k = 0; k < sums; k++) {
+        sum[k] = splat(0);
     }
     for (int slot = 0; slot < slice.width;
          slot++, words += afe_slot_words(kind), values += AFE_LANES) {
-        const lanes value = load(values);
+        if (kind ==
+            AFE_SLICE_GATHER) { /* Its many loads leave the processor no room to run ahead. */
+            __builtin_prefetch(words + AHEAD * AFE_LANES);
+            __builtin_prefetch(values + AHEAD * AFE_LANES);
+        }
 #pragma GCC unroll 8
-        for (int f = 0; f < fields; f++) {
-            sum[f] = multiply_add(value, fetch(kind, words, row, with.x + f * stride), sum[f]);
+        for (int k = 0; k < sums; k++) {
+            sum[k] = multiply_add(load(values + k * value_stride),
+                                  fetch(kind, words, row, with.x + k * stride), sum[k]);
         }
     }
 #pragma GCC unroll 8
-    for (int f = 0; f < fields; f++) {
-        const int64_t place = row + f * stride;
-        lanes result = multiply(splat(term.product), sum[f]);
+    for (int k = 0; k < sums; k++) {
+        const int64_t place = row + k * stride;
+        lanes result = multiply(splat(term.product), sum[k]);
         if (term.constant != 0) {
             result = multiply_add(splat(term.constant), load(with.b + place), result);
         }
@@ -38,12 +49,21 @@ INLINE void term_slice(afe_slice_kind kind, int fields, const afe_layout *layout
 }
 
 INLINE void term_fields(int fields, int first, afe_operands with, afe_term term, afe_range slices) {
+    enum { REPEATS = GROUP < 4 ? GROUP : 4 };
     const afe_layout layout = *with.layout;
     with.b = (with.b ? with.b : with.x) + first * layout.stride;
     with.x += first * layout.stride;
     with.y += first * layout.stride;
-    for (int64_t index = slices.begin; index < slices.end; index++) {
-        FOR_KIND(layout.slices[index].kind, term_slice, fields, &layout, with, term, index);
+    for (int64_t index = slices.begin; index < slices.end;) {
+        if (fields == 1 && layout.slices[index].repeats >= REPEATS - 1 &&
+            index + REPEATS <= slices.end) {
+            term_slice(AFE_SLICE_RUN, REPEATS, true, &layout, with, term, index);
+            index += REPEATS;
+        } else {
+            FOR_KIND(layout.slices[index].kind, term_slice, fields, false, &layout, with, term,
+                     index);
+            index++;
+        }
     }
 }
 

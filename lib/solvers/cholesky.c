@@ -7,6 +7,7 @@ typedef struct {
     cholmod_common common;
     cholmod_sparse *copy;
     cholmod_factor *factor;
+    double *values; /* of the factor */
 } exchange;
 
 static void factorize_task(afe_team team, void *context) {
@@ -36,13 +37,22 @@ static void factorize_task(afe_team team, void *context) {
     }
     with->factor = cholmod_l_analyze_p(with->copy, order, NULL, 0, &with->common);
     if (with->factor && with->common.status == CHOLMOD_OK) {
-        cholmod_l_factorize(with->copy, with->factor, &with->common);
+        /* The values go into memory of ours, whose first touch is cheaper. */
+        if (AFE_NEW(with->values, (int64_t)with->factor->xsize)) {
+            with->factor->x = with->values;
+            with->factor->xtype = CHOLMOD_REAL;
+            cholmod_l_factorize(with->copy, with->factor, &with->common);
+            with->factor->x = NULL;
+            with->factor->xtype = CHOLMOD_PATTERN;
+        } else {
+            with->common.status = CHOLMOD_OUT_OF_MEMORY;
+        }
     }
     cholmod_l_free(size, sizeof *order, order, &with->common);
 }
 
 /* Copies Lᵀ by rows, without the zeros that fill up the supernodes. */
-static advfe_status extract(const cholmod_factor *from, afe_csr *upper) {
+static advfe_status extract(const cholmod_factor *from, const double *all_values, afe_csr *upper) {
     AFE_TRY(afe_csr_allocate(upper, (int32_t)from->n, (int64_t)from->xsize, 1));
     const afe_index *first = from->super, *row_start = from->pi, *value_start = from->px;
     int64_t count = 0;
@@ -50,7 +60,7 @@ static advfe_status extract(const cholmod_factor *from, afe_csr *upper) {
         const afe_index *rows = (const afe_index *)from->s + row_start[node];
         const afe_index height = row_start[node + 1] - row_start[node];
         for (afe_index column = 0; column < first[node + 1] - first[node]; column++) {
-            const double *values = (const double *)from->x + value_start[node] + column * height;
+            const double *values = all_values + value_start[node] + column * height;
             for (afe_index k = column; k < height; k++) {
                 upper->column[count] = (int32_t)rows[k];
                 upper->real[count] = values[k];
@@ -78,7 +88,7 @@ static advfe_status factorize(const afe_csr *matrix, const int32_t *order, afe_c
     advfe_status status = ADVFE_OK;
     *definite = code == CHOLMOD_OK && with.factor;
     if (*definite && upper) {
-        status = extract(with.factor, upper);
+        status = extract(with.factor, with.values, upper);
     } else if (code == CHOLMOD_OUT_OF_MEMORY || code == CHOLMOD_TOO_LARGE) {
         status =
             AFE_FAIL(ADVFE_ERROR_MEMORY,
@@ -86,6 +96,7 @@ static advfe_status factorize(const afe_csr *matrix, const int32_t *order, afe_c
     } else if (!*definite && code != CHOLMOD_NOT_POSDEF) {
         status = AFE_FAIL(ADVFE_ERROR_SOLVER, "CHOLMOD failed with status %d", code);
     }
+    afe_free(with.values);
     cholmod_l_free_factor(&with.factor, &with.common);
     cholmod_l_free_sparse(&with.copy, &with.common);
     cholmod_l_finish(&with.common);

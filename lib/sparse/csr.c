@@ -1,6 +1,7 @@
 #include "lib/sparse/csr.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 advfe_status afe_csr_allocate(afe_csr *matrix, int32_t size, int64_t entries, int parts) {
     *matrix = (afe_csr){.size = size};
@@ -17,6 +18,15 @@ void afe_csr_release(afe_csr *matrix) {
     afe_free(matrix->real);
     afe_free(matrix->imaginary);
     *matrix = (afe_csr){0};
+}
+
+advfe_status afe_csr_copy(const afe_csr *matrix, afe_csr *out) {
+    const size_t entries = (size_t)afe_csr_entries(matrix);
+    AFE_TRY(afe_csr_allocate(out, matrix->size, (int64_t)entries, 1));
+    memcpy(out->start, matrix->start, ((size_t)matrix->size + 1) * sizeof *out->start);
+    memcpy(out->column, matrix->column, entries * sizeof *out->column);
+    memcpy(out->real, matrix->real, entries * sizeof *out->real);
+    return ADVFE_OK;
 }
 
 /* A counting sort's first half. Afterwards start[row + 1] is the row's next free place, and it

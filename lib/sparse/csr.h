@@ -28,6 +28,9 @@ typedef struct {
 advfe_status afe_csr_allocate(afe_csr *matrix, int32_t size, int64_t entries, int parts);
 void afe_csr_release(afe_csr *matrix);
 
+/* Of a real matrix. */
+advfe_status afe_csr_copy(const afe_csr *matrix, afe_csr *out);
+
 /* The input's columns may be in any order. */
 advfe_status afe_csr_transpose(const afe_csr *matrix, afe_csr *out);
 

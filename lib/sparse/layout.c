@@ -148,6 +148,14 @@ static void encode(afe_layout *layout) {
             used += count;
         }
     }
+    for (int32_t index = layout->slice_count - 2; index >= 0; index--) {
+        afe_slice *slice = &layout->slices[index];
+        const afe_slice next = slice[1];
+        if (slice->kind == AFE_SLICE_RUN && next.kind == AFE_SLICE_RUN &&
+            next.words == slice->words && next.width == slice->width) {
+            slice->repeats = (uint8_t)afe_min(next.repeats + 1, UINT8_MAX);
+        }
+    }
 }
 
 advfe_status afe_layout_create(afe_csr *graph, const afe_kernels *kernels, afe_layout *layout) {

@@ -28,6 +28,7 @@ typedef struct {
     uint32_t slot; /* its first slot */
     uint16_t width;
     uint8_t kind;
+    uint8_t repeats; /* how many runs after this one have the same words, up to 255 */
 } afe_slice;
 
 struct afe_kernels;

@@ -4,8 +4,8 @@
 
 enum {
     NEAR_CACHE = 768 << 10, /* bytes that a core can keep close by */
-    FAR_CACHE = 6 << 20,    /* bytes of the shared cache that it can count on */
-    BLOCK_BYTES = 24 << 10,
+    FAR_CACHE = 10 << 20,   /* bytes of the shared cache that it can count on */
+    BLOCK_BYTES = 64 << 10,
     MOST_DEPTH = 32,
 };
 

@@ -1,5 +1,7 @@
 #include "src/operators/local.h"
 
+#include <string.h>
+
 static double cells_across(const afe_space *space) {
     return pow(space->size, 1.0 / (space->corners - 1));
 }
@@ -11,7 +13,7 @@ advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil
 /* With P = LLᵀ, the matrix L⁻¹NL⁻ᵀ. Unlike P⁻¹N it needs no inner product with P, which is
  * singular but for a trace. */
 typedef struct {
-    afe_factor factor;
+    const afe_factor *factor;
     afe_map apply;
     void *context;
     double *between;
@@ -19,33 +21,62 @@ typedef struct {
 
 static advfe_status apply_congruence(void *context, const double *x, double *y) {
     const congruence *with = context;
-    afe_factor_solve(&with->factor, AFE_BACKWARD,
+    afe_factor_solve(with->factor, AFE_BACKWARD,
                      (afe_unknowns){.fields = 1, .b = {x}, .x = {with->between}});
     AFE_TRY(with->apply(with->context, with->between, y));
-    afe_factor_solve(&with->factor, AFE_FORWARD, (afe_unknowns){.fields = 1, .b = {y}, .x = {y}});
+    afe_factor_solve(with->factor, AFE_FORWARD, (afe_unknowns){.fields = 1, .b = {y}, .x = {y}});
     return ADVFE_OK;
 }
 
-advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
-                                         void *context, bool *definite, double *value) {
-    const afe_space *space = algebra->space;
-    const int64_t size = matrix->size;
-    congruence with = {.apply = apply, .context = context};
-    advfe_status status = afe_factor_cholesky(
-        (afe_factoring){
-            matrix, {space->dimension, 2, space->coordinates}, space->layout.kernels, 1},
-        apply ? &with.factor : NULL, definite);
-    if (status == ADVFE_OK && *definite && apply) {
-        status = AFE_NEW(with.between, size * (AFE_PENCIL_WORK + 1))
-                     ? afe_largest_eigenvalue(&(afe_pencil){.size = size,
-                                                            .stride = size,
-                                                            .context = &with,
-                                                            .apply = apply_congruence,
-                                                            .work = with.between + size},
-                                              cells_across(space) / 2, value)
-                     : ADVFE_ERROR_MEMORY;
+void afe_paired_release(afe_paired *paired) {
+    afe_csr_release(&paired->matrix);
+    afe_factor_release(&paired->factor);
+}
+
+static bool is_same(const afe_csr *a, const afe_csr *b) {
+    return a->size == b->size &&
+           memcmp(a->start, b->start, ((size_t)a->size + 1) * sizeof *a->start) == 0 &&
+           memcmp(a->column, b->column, (size_t)afe_csr_entries(a) * sizeof *a->column) == 0 &&
+           memcmp(a->real, b->real, (size_t)afe_csr_entries(a) * sizeof *a->real) == 0;
+}
+
+static advfe_status factorize(const afe_space *space, const afe_csr *matrix, bool keep,
+                              afe_paired *last, bool *definite) {
+    afe_paired_release(last);
+    const afe_factoring input = {
+        matrix, {space->dimension, 2, space->coordinates}, space->layout.kernels, 1};
+    advfe_status status = afe_factor_cholesky(input, keep ? &last->factor : NULL, definite);
+    if (status == ADVFE_OK && keep && *definite) {
+        status = afe_csr_copy(matrix, &last->matrix);
     }
+    if (status != ADVFE_OK || !*definite) {
+        afe_paired_release(last);
+    }
+    return status;
+}
+
+advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, afe_paired *last,
+                                         const afe_csr *matrix, afe_map apply, void *context,
+                                         bool *definite, double *value) {
+    const int64_t size = matrix->size;
+    *definite = is_same(matrix, &last->matrix);
+    if (!*definite) {
+        AFE_TRY(factorize(algebra->space, matrix, apply != NULL, last, definite));
+    }
+    if (!*definite || !apply) {
+        return ADVFE_OK;
+    }
+    congruence with = {&last->factor, apply, context, NULL};
+    if (!AFE_NEW(with.between, size * (AFE_PENCIL_WORK + 1))) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    const afe_pencil pencil = {.size = size,
+                               .stride = size,
+                               .context = &with,
+                               .apply = apply_congruence,
+                               .work = with.between + size};
+    const advfe_status status =
+        afe_largest_eigenvalue(&pencil, cells_across(algebra->space) / 2, value);
     afe_free(with.between);
-    afe_factor_release(&with.factor);
     return status;
 }

@@ -36,6 +36,7 @@ typedef struct {
     double *work;  /* two vectors */
     double *basis; /* of GMRES */
     double *fluxes;
+    afe_paired paired;
 } state;
 
 static advfe_status state_of(afe_algebra *algebra, state **local) {
@@ -61,6 +62,7 @@ static void release(afe_algebra *algebra) {
     afe_free(local->work);
     afe_free(local->basis);
     afe_free(local->fluxes);
+    afe_paired_release(&local->paired);
     afe_free(local);
 }
 
@@ -367,5 +369,13 @@ static advfe_status limit(afe_algebra *algebra, double step, const double *rate,
     return ADVFE_OK;
 }
 
+static advfe_status paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
+                                      void *context, bool *definite, double *value) {
+    state *local = NULL;
+    AFE_TRY(state_of(algebra, &local));
+    return afe_local_paired_eigenvalue(algebra, &local->paired, matrix, apply, context, definite,
+                                       value);
+}
+
 const afe_backend afe_local_backend = {
-    solve, cost, sweep, limit, afe_local_eigenvalue, afe_local_paired_eigenvalue, release};
+    solve, cost, sweep, limit, afe_local_eigenvalue, paired_eigenvalue, release};

@@ -22,10 +22,19 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
 /* Nanoseconds for one product. */
 double afe_plan_product(const afe_algebra *algebra);
 
+/* The last matrix of afe_local_paired_eigenvalue and its factor, since η and τ0 share them. */
+typedef struct {
+    afe_csr matrix;
+    afe_factor factor;
+} afe_paired;
+
+void afe_paired_release(afe_paired *paired);
+
 /* The largest eigenvalues, in eigenvalues.c. */
 advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double *value);
-advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
-                                         void *context, bool *definite, double *value);
+advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, afe_paired *last,
+                                         const afe_csr *matrix, afe_map apply, void *context,
+                                         bool *definite, double *value);
 
 /* No factorisation is tried that would have more entries than this in one triangle. */
 #define AFE_MOST_FACTOR_ENTRIES 4e8

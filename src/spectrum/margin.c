@@ -37,9 +37,8 @@ static void add_block(afe_triplets *out, int i, int j, double weight, const afe_
     for (int32_t row = 0; row < graph->size && weight != 0; row++) {
         for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
             const double value = entry_of(layout, values, row, entry);
-            const bool traced = i + j == 0 && graph->column[entry] == row;
-            afe_triplets_add(out, 2 * row + i, 2 * graph->column[entry] + j,
-                             weight * (traced ? value + trace * fabs(value) : value));
+
+            afe_triplets_add(out, 2 * row + i, 2 * graph->column[entry] + j, weight * value);
             if (i != j) {
                 afe_triplets_add(out, 2 * graph->column[entry] + j, 2 * row + i, weight * value);
             }
@@ -62,8 +61,10 @@ static advfe_status build(const margin *job, double coupling, double step, afe_c
                   job->algebra->flow->matrix[AFE_ADVECTION]);
         add_block(&entries, 1, 1, !lumped, &space->layout, space->mass);
         for (int32_t row = 0; row < space->size; row++) {
+            const int64_t entry = afe_csr_find(&job->layout->graph, row, row);
+            const double diagonal = entry < 0 ? 0 : entry_of(job->layout, job->values, row, entry);
             afe_triplets_add(&entries, 2 * row, 2 * row,
-                             trace * job->floor * job->scale * space->lumped[row]);
+                             trace * fmax(diagonal, job->floor * job->scale * space->lumped[row]));
             afe_triplets_add(&entries, 2 * row + 1, 2 * row + 1, lumped * space->lumped[row]);
         }
         status = afe_csr_from_triplets(2 * space->size, &entries, matrix);

@@ -2,7 +2,8 @@
 #ifndef AFE_PARALLEL_H
 #define AFE_PARALLEL_H
 
-#include <math.h>
+#include "lib/scalar.h"
+
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -39,14 +40,6 @@ static inline void afe_raise(_Atomic double *maximum, double value) {
     while (!isnan(seen) && !(value <= seen) &&
            !atomic_compare_exchange_weak(maximum, &seen, value)) {
     }
-}
-
-static inline int64_t afe_min(int64_t a, int64_t b) {
-    return a < b ? a : b;
-}
-
-static inline int64_t afe_max(int64_t a, int64_t b) {
-    return a > b ? a : b;
 }
 
 #endif

@@ -262,7 +262,8 @@ static advfe_status correct(afe_algebra *algebra, const solver *one, const afe_e
         const double scale =
             lumped_norm(algebra, equation->x[0], field) +
             (equation->reference ? lumped_norm(algebra, equation->reference, field) : 0);
-        *change = fmax(field > 0 ? *change : 0, lumped_norm(algebra, residual[0], field) / scale);
+        *change = fmax(field > 0 ? *change : 0,
+                       lumped_norm(algebra, residual[0], field) / (scale + 1e-290));
     }
     for (int part = 0; part < parts; part++) {
         afe_algebra_update(algebra, 1, residual[part], 1, equation->x[part]);

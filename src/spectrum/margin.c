@@ -121,6 +121,12 @@ static advfe_status refuse(const margin *job) {
                         "no step of regularized_custom is stable: the regulariser D does not "
                         "exceed A*A; give a larger one, or use regularized, rk4 or crank_nicolson");
     }
+    if (job->algebra->space->corners == 2 && !job->algebra->lumped) {
+        return AFE_FAIL(
+            ADVFE_ERROR_UNSTABLE,
+            "no step of lax_wendroff is stable: on a line with M, Q does not exceed A*A for a "
+            "field whose rate of change is continuous; use the lumped mass, rk4 or crank_nicolson");
+    }
     return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
                     "no step of lax_wendroff is stable: Q does not exceed A*A, as happens where "
                     "the velocity is not tangent to a wall or its normal part jumps between cells; "
@@ -154,7 +160,7 @@ static advfe_status find_eta(margin *job, double *eta) {
         job->floor = attempt == 0 ? 1e-150 : trace_floor;
         AFE_TRY(examine(job, coupling, 0, &definite, &eigenvalue));
         if (definite) {
-            *eta = coupling + 1 / fmax(eigenvalue, 0);
+            *eta = coupling + afe_quotient(1, eigenvalue);
             return ADVFE_OK;
         }
     }
@@ -170,8 +176,8 @@ static advfe_status find_limit(margin *job, double *limit) {
     if (job->scale > 0) {
         AFE_TRY(examine(job, 1, 0, &definite, &eigenvalue));
     }
-    *limit = 2 / (job->kind == AFE_EIGEN_TAU0 ? sqrt(eigenvalue) : eigenvalue);
-    if (!definite || !(*limit * sqrt(job->scale) >= least_limit)) {
+    *limit = afe_quotient(2, job->kind == AFE_EIGEN_TAU0 ? sqrt(fmax(eigenvalue, 0)) : eigenvalue);
+    if (!definite || isinf(*limit) || *limit * sqrt(job->scale) < least_limit) {
         return refuse(job);
     }
     return job->kind == AFE_EIGEN_TAU0 ? ADVFE_OK : confirm(job, limit);

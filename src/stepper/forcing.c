@@ -1,5 +1,6 @@
 #include "src/stepper/forcing.h"
 
+#include "lib/vector.h"
 #include "src/operators/boundary.h"
 
 #include <string.h>
@@ -131,6 +132,24 @@ advfe_status afe_forcing_add_inflow(afe_algebra *algebra, double weight, const d
     return ADVFE_OK;
 }
 
+static bool needs_norm(const afe_forcing *forcing, const afe_algebra *algebra) {
+    return forcing->measures || algebra->flow->setting.form != ADVFE_FORM_SYMMETRIC;
+}
+
+static void measure_inflow(afe_forcing *forcing, const afe_algebra *algebra, const double *load,
+                           double share) {
+    double squares[ADVFE_MAX_FIELDS];
+    for (int field = 0; field < algebra->fields; field++) {
+        const double *one = load + field * algebra->stride;
+        squares[field] = afe_vector_dot(algebra->space->size, algebra->space->inverse, one, one);
+    }
+    afe_reduce(algebra->operators, AFE_SUM, algebra->fields, squares);
+    for (int field = 0; field < algebra->fields; field++) {
+        forcing->gains[field].norm +=
+            share * sqrt(afe_mass_spread(algebra->space) * squares[field]);
+    }
+}
+
 static advfe_status add_source(afe_forcing *forcing, afe_algebra *algebra, double *load,
                                double share) {
     double sums[ADVFE_MAX_FIELDS];
@@ -140,7 +159,7 @@ static advfe_status add_source(afe_forcing *forcing, afe_algebra *algebra, doubl
     for (int field = 0; field < algebra->fields; field++) {
         forcing->gains[field].source += share * sums[field];
     }
-    if (forcing->measures) {
+    if (needs_norm(forcing, algebra)) {
         AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, source, sums));
         for (int field = 0; field < algebra->fields; field++) {
             forcing->gains[field].norm += share * sums[field];
@@ -162,6 +181,9 @@ static advfe_status load_point(afe_forcing *forcing, afe_algebra *algebra, int p
     if (afe_forcing_uses(forcing, algebra, &forcing->inflow) && forcing->inflow.values) {
         AFE_TRY(afe_forcing_add_inflow(algebra, 1, forcing->inflow.values, load,
                                        gauss_weight(points, k), forcing->gains));
+        if (needs_norm(forcing, algebra)) {
+            measure_inflow(forcing, algebra, load, gauss_weight(points, k));
+        }
     }
     return forcing->source.values ? add_source(forcing, algebra, load, gauss_weight(points, k))
                                   : ADVFE_OK;

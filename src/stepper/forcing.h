@@ -17,14 +17,14 @@ typedef struct {
 /* What one field gains in unit time. */
 typedef struct {
     double inflow, source;
-    double norm; /* ‖f‖, if asked for */
+    double norm; /* a bound on ‖B⁻¹ load‖, where the guard needs one */
 } afe_gain;
 
 typedef struct {
     afe_supply inflow, source;
     double *nodal;   /* for the callbacks */
     afe_gain *gains; /* over the last step that was loaded */
-    bool measures;   /* whether the gains include the norm */
+    bool measures;   /* whether the gains include the norm even in the symmetric form */
 
     /* At the share σ of the step, the load is Σ_j σʲ/j! Σ_k taylor[j][k] loads[k]. */
     int count; /* 0 if there is no load */

@@ -31,7 +31,8 @@ static double estimate_terms(power of, double tolerance) {
                  fmax(1, of.formula->kind == AFE_RATIONAL ? of.radius * of.radius / 4 : 0)) +
         3;
     for (int k = 0; k < of.formula->count && of.formula->kind == AFE_RATIONAL; k++) {
-        tail = fmax(tail, digits / asinh(creal(1 / of.formula->stages[k].root) / of.radius));
+        const double complex root = of.formula->stages[k].root;
+        tail = root == 0 ? tail : fmax(tail, digits / asinh(creal(1 / root) / of.radius));
     }
     return fmin(phase + tail, of.formula->kind == AFE_POLYNOMIAL
                                   ? (double)of.steps * of.formula->count
@@ -130,8 +131,8 @@ advfe_status afe_fuse_steps(advfe_stepper *stepper, const afe_formula *formula, 
                 &term_cost));
     const double longest =
         algebra->learns ? fmin(fmax(longest_series / term_cost, 512), 2048) : 2048;
-    of.steps = (int64_t)fmax(
-        1, fmin(fmin((double)most, 0x1p52), fmin(longest / of.radius, 1 / formula->growth)));
+    of.steps = (int64_t)fmax(1, fmin(fmin((double)most, 0x1p52),
+                                     fmin(longest / of.radius, afe_quotient(1, formula->growth))));
     int64_t pieces = 1;
     if (formula->kind == AFE_EXPONENTIAL) {
         pieces = (int64_t)ceil(of.radius / longest);

@@ -3,6 +3,8 @@
 #include "src/operators/boundary.h"
 #include "src/stepper/stepper.h"
 
+enum { PROBE_INTERVAL = 16 };
+
 /* These show no growth of the norm when their step is too long, so it is examined beforehand. */
 static bool is_examined_first(const afe_scheme *scheme) {
     return scheme->limited_by == AFE_BY_NORM_Q || scheme->limited_by == AFE_BY_UPWIND;
@@ -65,30 +67,25 @@ advfe_status afe_guard_start(advfe_stepper *stepper, bool *finite) {
     return ADVFE_OK;
 }
 
-/* The first field whose norm exceeds what the formula, the source and rounding allow, or −1. */
+/* The first field whose norm exceeds what the formula, the load and rounding allow, or −1. */
 static int find_growth(const advfe_stepper *stepper, const double *norms, double growth,
-                       double source_weight) {
+                       double load_weight) {
     const afe_algebra *algebra = &stepper->algebra;
     const double rounding = 1e-12 + (double)stepper->guard.steps *
                                         (1e-13 + (algebra->lumped ? 0 : 8 * algebra->tolerance));
     for (int field = 0; field < algebra->fields; field++) {
         const afe_tally *tally = &stepper->tallies[field];
-        if (norms[field] >
-            (tally->norm + source_weight * tally->allowance) * exp(growth) * (1 + rounding) +
-                1e-290) {
+        if (norms[field] * exp(-growth) >
+            (tally->norm + load_weight * tally->allowance) * (1 + rounding) + 1e-290) {
             return field;
         }
     }
     return -1;
 }
 
-/* The exact limit is too dear to examine, but K is skew, so only a source adds to the norm. */
-static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
-    double norm = 0;
-    if (afe_forcing_is_active(&stepper->forcing, &stepper->algebra)) {
-        AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_NORM_A, &norm));
-    }
-    const int field = find_growth(stepper, norms, 0, 1 + stepper->step * norm / 2);
+static advfe_status refuse_growth(const advfe_stepper *stepper, const double *norms,
+                                  double load_weight) {
+    const int field = find_growth(stepper, norms, 0, load_weight);
     if (field < 0) {
         return ADVFE_OK;
     }
@@ -96,29 +93,49 @@ static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
                     "%s is unstable at time %g: with a step of %g the norm grew by %.3g of itself; "
                     "take a step from advfe_stepper_stable_step, or set ADVFE_OPTION_ALLOW_GROWTH",
                     stepper->scheme->name, stepper->time, stepper->step,
-                    norms[field] / stepper->tallies[field].norm - 1);
+                    1 - stepper->tallies[field].norm / norms[field]);
+}
+
+/* The exact limit is too dear to examine, but K is skew, so only a source adds to the norm. Since
+ * slow growth could hide behind that, a step without the source is tried now and then. */
+static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
+    if (!afe_forcing_is_active(&stepper->forcing, &stepper->algebra)) {
+        return refuse_growth(stepper, norms, 0);
+    }
+    double norm = 0, probed[ADVFE_MAX_FIELDS];
+    AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_NORM_A, &norm));
+    AFE_TRY(refuse_growth(stepper, norms, 1 + stepper->step * norm / 2));
+    stepper->guard.unprobed += stepper->guard.steps;
+    if (stepper->guard.unprobed < PROBE_INTERVAL) {
+        return ADVFE_OK;
+    }
+    AFE_TRY(afe_probe_step(stepper, stepper->guard.step, probed));
+    restart(stepper, norms);
+    stepper->guard.steps = 1;
+    AFE_TRY(refuse_growth(stepper, probed, 0));
+    stepper->guard.unprobed = 0;
+    return ADVFE_OK;
 }
 
 static advfe_status judge(advfe_stepper *stepper, const double *norms) {
+    const afe_guard *guard = &stepper->guard;
     if (stepper->scheme->limited_by == AFE_BY_MARGIN) {
         return judge_by_norm(stepper, norms);
     }
-    if (find_growth(stepper, norms, stepper->guard.growth, 0) < 0) {
+    if (find_growth(stepper, norms, guard->growth, 0) < 0) {
         return ADVFE_OK;
     }
     if (stepper->scheme->limited_by == AFE_BY_NOTHING) {
-        /* Long implicit steps towards a steady state are sound, so a load is not held against them,
-         * nor any growth that the compression itself explains. */
+        /* Long implicit steps towards a steady state are sound. So the load is not held against
+         * them, nor a growth that compression explains and that shows no pole to be near. */
         double rate = 0;
-        if (afe_forcing_is_active(&stepper->forcing, &stepper->algebra)) {
-            return ADVFE_OK;
-        }
         AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_COMPRESSION, &rate));
-        if (find_growth(stepper, norms, rate * stepper->guard.elapsed, 0) < 0) {
+        if (find_growth(stepper, norms, fmin(rate * guard->elapsed, log(2) * (double)guard->steps),
+                        1) < 0) {
             return ADVFE_OK;
         }
     }
-    return afe_check_limit(stepper, stepper->guard.step);
+    return afe_check_limit(stepper, guard->step);
 }
 
 advfe_status afe_guard_check(advfe_stepper *stepper) {

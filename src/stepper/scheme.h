@@ -2,6 +2,8 @@
 #ifndef AFE_SCHEME_H
 #define AFE_SCHEME_H
 
+#include "lib/scalar.h"
+
 #include <advfe/stepper.h>
 #include <complex.h>
 #include <math.h>

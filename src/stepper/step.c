@@ -78,6 +78,14 @@ static advfe_status plain_polynomial(advfe_stepper *stepper, const afe_formula *
                              &stepper->work[0], copy);
 }
 
+advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *norms) {
+    const afe_formula formula = afe_formula_of(stepper, step);
+    afe_algebra_update(&stepper->algebra, 1, stepper->z, 0, stepper->work[2]);
+    AFE_TRY(plain_polynomial(stepper, &formula, step, 1));
+    afe_vector_swap(&stepper->z, &stepper->work[2]);
+    return afe_algebra_norm(&stepper->algebra, (afe_sum){.mass = 1}, stepper->work[2], norms);
+}
+
 /* Horner's rule with loads: y ← c_k z + wy + τ Σ_j c_(k+1+j) b_j. */
 static advfe_status loaded_polynomial(advfe_stepper *stepper, const afe_formula *formula,
                                       double step) {

@@ -46,6 +46,7 @@ typedef struct {
     double elapsed;    /* the time since then */
     double growth;     /* the logarithm of the growth that the formula allows since then */
     double step;       /* the last that a formula took */
+    int64_t unprobed;  /* steps since the last without a source */
     double cleared;    /* a step that is known to be stable */
     uint64_t revision; /* of the flow for which it is */
 } afe_guard;
@@ -88,6 +89,9 @@ advfe_status afe_stepper_poll(advfe_stepper *stepper);
  * velocity. With `loaded`, the forcing already holds a constant load. */
 advfe_status afe_take_steps(advfe_stepper *stepper, double step, int64_t most, bool loaded,
                             int64_t *taken);
+
+/* step.c: the norms of z after one polynomial step without the load. z stays as it is. */
+advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *norms);
 
 /* fusion.c: takes up to `most` steps as one series, or none if that is not cheaper. */
 advfe_status afe_fuse_steps(advfe_stepper *stepper, const afe_formula *formula, double step,

@@ -8,7 +8,7 @@ static afe_formula formula(double step, double parameter) {
 
 static double limit(double norm, double parameter) {
     (void)parameter;
-    return 1 / norm;
+    return afe_quotient(1, norm);
 }
 
 const afe_scheme afe_fct = {"fct", 1, .formula = formula, .limited_by = AFE_BY_UPWIND,

@@ -9,7 +9,7 @@ static afe_formula scaled(double step, double beta) {
 }
 
 static double scaled_limit(double norm, double beta) {
-    return 2 * sqrt(beta - 1) / beta / norm;
+    return afe_quotient(2 * sqrt(beta - 1) / beta, norm);
 }
 
 static afe_formula second_order(double step, double beta) {
@@ -18,12 +18,12 @@ static afe_formula second_order(double step, double beta) {
 
 /* The root of x (1 + x)² = (2β/‖A‖)² in x = βτ, by Newton's method from above. */
 static double second_order_limit(double norm, double beta) {
-    const double goal = pow(2 * beta / norm, 2);
+    const double goal = pow(fmin(afe_quotient(2 * beta, norm), 1e150), 2);
     double x = fmin(goal, cbrt(goal));
-    for (int round = 0; round < 12 && isfinite(x); round++) {
+    for (int round = 0; round < 12; round++) {
         x -= (x * (1 + x) * (1 + x) - goal) / ((1 + x) * (1 + 3 * x));
     }
-    return x / beta;
+    return norm > 0 ? x / beta : INFINITY;
 }
 
 static afe_formula plain(double step, double parameter) {

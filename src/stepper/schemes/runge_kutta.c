@@ -23,7 +23,7 @@ static double never(double norm, double parameter) {
 
 static double fourth_limit(double norm, double parameter) {
     (void)parameter;
-    return sqrt(8) / norm;
+    return afe_quotient(sqrt(8), norm);
 }
 
 const afe_scheme afe_euler = {"euler", 1, .formula = first, .limit = never};

@@ -24,7 +24,7 @@ static afe_formula corrected(double step, double parameter) {
 
 static double corrected_limit(double norm, double parameter) {
     (void)parameter;
-    return sqrt(12 / norm);
+    return sqrt(afe_quotient(12, norm));
 }
 
 const afe_scheme afe_theta = {"theta", 1, .parameter = {"from 0 to 1", ADVFE_OPTION_THETA, 1, 0, 1},

@@ -1,0 +1,21 @@
+/* Small functions of numbers. */
+#ifndef AFE_SCALAR_H
+#define AFE_SCALAR_H
+
+#include <math.h>
+#include <stdint.h>
+
+/* a / b for a > 0 and b ≥ 0, without the exception that a host may have made a trap. */
+static inline double afe_quotient(double a, double b) {
+    return b > 0 ? a / b : INFINITY;
+}
+
+static inline int64_t afe_min(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+
+static inline int64_t afe_max(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+#endif

@@ -3,7 +3,7 @@
 #include "src/operators/boundary.h"
 #include "src/stepper/stepper.h"
 
-enum { PROBE_INTERVAL = 16 };
+enum { PROBE_INTERVAL = 48 };
 
 /* These show no growth of the norm when their step is too long, so it is examined beforehand. */
 static bool is_examined_first(const afe_scheme *scheme) {
@@ -102,17 +102,17 @@ static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
     if (!afe_forcing_is_active(&stepper->forcing, &stepper->algebra)) {
         return refuse_growth(stepper, norms, 0);
     }
-    double norm = 0, probed[ADVFE_MAX_FIELDS];
+    double norm = 0, before[ADVFE_MAX_FIELDS], after[ADVFE_MAX_FIELDS];
     AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_NORM_A, &norm));
     AFE_TRY(refuse_growth(stepper, norms, 1 + stepper->step * norm / 2));
     stepper->guard.unprobed += stepper->guard.steps;
     if (stepper->guard.unprobed < PROBE_INTERVAL) {
         return ADVFE_OK;
     }
-    AFE_TRY(afe_probe_step(stepper, stepper->guard.step, probed));
-    restart(stepper, norms);
+    AFE_TRY(afe_probe_step(stepper, stepper->guard.step, before, after));
+    restart(stepper, before);
     stepper->guard.steps = 1;
-    AFE_TRY(refuse_growth(stepper, probed, 0));
+    AFE_TRY(refuse_growth(stepper, after, 0));
     stepper->guard.unprobed = 0;
     return ADVFE_OK;
 }

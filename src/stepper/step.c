@@ -78,12 +78,16 @@ static advfe_status plain_polynomial(advfe_stepper *stepper, const afe_formula *
                              &stepper->work[0], copy);
 }
 
-advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *norms) {
+advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *before, double *after) {
+    afe_algebra *algebra = &stepper->algebra;
     const afe_formula formula = afe_formula_of(stepper, step);
-    afe_algebra_update(&stepper->algebra, 1, stepper->z, 0, stepper->work[2]);
+    afe_algebra_update(algebra, 1, stepper->z, 0, stepper->work[2]);
+    AFE_TRY(plain_polynomial(stepper, &formula, step, 1));
+    afe_algebra_update(algebra, -1, stepper->work[2], 1, stepper->z);
+    AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, stepper->z, before));
     AFE_TRY(plain_polynomial(stepper, &formula, step, 1));
     afe_vector_swap(&stepper->z, &stepper->work[2]);
-    return afe_algebra_norm(&stepper->algebra, (afe_sum){.mass = 1}, stepper->work[2], norms);
+    return afe_algebra_norm(algebra, (afe_sum){.mass = 1}, stepper->work[2], after);
 }
 
 /* Horner's rule with loads: y ← c_k z + wy + τ Σ_j c_(k+1+j) b_j. */

@@ -90,8 +90,9 @@ advfe_status afe_stepper_poll(advfe_stepper *stepper);
 advfe_status afe_take_steps(advfe_stepper *stepper, double step, int64_t most, bool loaded,
                             int64_t *taken);
 
-/* step.c: the norms of z after one polynomial step without the load. z stays as it is. */
-advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *norms);
+/* step.c: the norms of a probe before and after one polynomial step without the load. The probe is
+ * the change that such a step makes to z, in which rough parts stand out. z stays as it is. */
+advfe_status afe_probe_step(advfe_stepper *stepper, double step, double *before, double *after);
 
 /* fusion.c: takes up to `most` steps as one series, or none if that is not cheaper. */
 advfe_status afe_fuse_steps(advfe_stepper *stepper, const afe_formula *formula, double step,

@@ -2,10 +2,12 @@ binding_mesh = meson.current_source_dir() / 'square.msh'
 
 if have_fortran
   fortran_checks = static_library('fortran-checks', 'checks.f90', dependencies: advfe_fortran_dep)
+  # Callbacks must take every argument, needed or not. Hosts often trap floating-point exceptions.
+  fortran_test_arguments = fortran.get_supported_arguments(
+    '-Wno-unused-dummy-argument', '-fcheck=all', '-ffpe-trap=zero,invalid,overflow')
   foreach name : ['mesh', 'operators', 'stepper']
-    # Callbacks must take every argument, whether they need it or not.
     test('fortran ' + name, executable('test_fortran_' + name, 'test_@0@.f90'.format(name),
-        fortran_args: fortran.get_supported_arguments('-Wno-unused-dummy-argument', '-fcheck=all'),
+        fortran_args: fortran_test_arguments,
         link_with: fortran_checks,
         dependencies: advfe_fortran_dep),
       args: binding_mesh, workdir: meson.current_build_dir(), suite: 'fortran', timeout: 300)
@@ -13,6 +15,7 @@ if have_fortran
 
   test('fortran example', executable('model_problem_fortran',
       meson.project_source_root() / 'examples' / 'model_problem.f90',
+      fortran_args: fortran_test_arguments,
       dependencies: advfe_fortran_dep),
     suite: 'fortran', timeout: 300)
 

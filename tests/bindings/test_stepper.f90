@@ -59,6 +59,33 @@ contains
         call advfe_stepper_free(stepper)
     end subroutine
 
+    ! The limits are infinite here, and must not come from a division that a host may trap.
+    subroutine test_still_water()
+        type(advfe_operators) :: operators
+        type(advfe_stepper) :: stepper
+        real(dp) :: field(9), stable, safe
+        integer :: scheme, mass
+        operators = ring(8)
+        call ok(advfe_operators_set_velocity(operators, spread(0.0_dp, 1, 9)))
+        do scheme = ADVFE_SCHEME_REGULARIZED, advfe_scheme_count() - 1
+            if (scheme == ADVFE_SCHEME_REGULARIZED_CUSTOM) cycle
+            do mass = ADVFE_MASS_CONSISTENT, ADVFE_MASS_LUMPED
+                call ok(advfe_stepper_create(operators, scheme, mass, tau, stepper))
+                call ok(advfe_stepper_stable_step(stepper, stable))
+                safe = stable
+                if (scheme /= ADVFE_SCHEME_LAX_WENDROFF) then
+                    call ok(advfe_stepper_safe_step(stepper, safe))
+                end if
+                call expect(min(stable, safe) > huge(stable), "no limit")
+                field = wave(8, 0.0_dp)
+                call ok(advfe_stepper_advance(stepper, field, 50))
+                call near(field, wave(8, 0.0_dp), advfe_scheme_name(scheme)//" moves nothing")
+                call advfe_stepper_free(stepper)
+            end do
+        end do
+        call advfe_operators_free(operators)
+    end subroutine
+
     ! With R = 10 I, D is 80 I.
     subroutine test_regularizer()
         type(advfe_stepper) :: stepper
@@ -189,6 +216,7 @@ program test_stepper
     implicit none
     call test_wave()
     call test_limits()
+    call test_still_water()
     call test_regularizer()
     call test_monitor()
     call test_sources_and_velocity()

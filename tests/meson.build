@@ -34,7 +34,7 @@ endforeach
 # The numerics. The first list runs again on each narrower kernel.
 kernel_suites = ['operators', 'schemes', 'conservation', 'stepper', 'solvers', 'fct', 'large']
 numerical_suites = ['fields', 'paper', 'bad_input', 'limits', 'guard', 'properties', 'boundaries',
-  'velocity', 'periodic']
+  'velocity', 'periodic', 'callbacks']
 long_suites = ['paper', 'large']
 
 foreach name : kernel_suites + numerical_suites

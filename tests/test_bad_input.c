@@ -295,6 +295,8 @@ static void a_bad_step_time_or_count_is_named(void **state) {
     assert_refused(advfe_stepper_set_field_count(stepper, 0), "field_count");
     assert_fails(advfe_stepper_set_field_count(stepper, ADVFE_MAX_FIELDS + 1), ADVFE_ERROR_LIMIT,
                  "1025");
+    assert_ok(advfe_stepper_set_source(stepper, field));
+    assert_refused(advfe_stepper_set_field_count(stepper, 2), "source");
     assert_same_bits(field, rough_field(&p), p.nodes);
     assert_near(advfe_stepper_step(stepper), 0.125, 0);
     assert_near(advfe_stepper_time(stepper), 0, 0);

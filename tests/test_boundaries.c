@@ -299,6 +299,65 @@ static void inflow_values_count_only_where_the_flow_enters(void **state) {
     for_each_method(METHOD_COUNT, &p, check_unused_inflow);
 }
 
+/* The vortex, with a leak through the side x = 1 at a share of its largest speed. */
+static double *leaking(const problem *p, double share) {
+    double *velocity = sample_vector(p->mesh, model_velocity);
+    for (int32_t node = 0; node < p->nodes; node++) {
+        const double *x = advfe_mesh_coordinates(p->mesh) + 2 * node;
+        velocity[2 * node] += x[0] == 1 && x[1] > 0.7 && x[1] < 0.9 ? share : 0;
+    }
+    return velocity;
+}
+
+static void a_flow_across_a_wall_is_refused_until_its_kind_is_set(void **state) {
+    (void)state;
+    for (int k = 0; k < 4; k++) {
+        problem p = problem_on(unit_box(2, 8, 0), NULL);
+        const double sign = k % 2 ? 1e-9 : -1e4, *start = rough_field(&p);
+        advfe_stepper *stepper =
+            stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, LUMPED, 0.01 / fabs(sign));
+        use_velocity(&p, scaled(sign, leaking(&p, 0.09), 2 * p.nodes));
+        advanced(&p, stepper, start, 1);
+        use_velocity(&p, scaled(sign, leaking(&p, 0.11), 2 * p.nodes));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                             "advfe_operators_set_boundary");
+        assert_message("0.8125");
+        assert_ok(advfe_operators_set_boundary(p.operators, 1, (advfe_boundary)(k / 2)));
+        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT, "xmax");
+        assert_ok(advfe_operators_set_boundary(p.operators, 2, (advfe_boundary)(k / 2)));
+        advanced(&p, stepper, start, 1);
+    }
+}
+
+static int start_leaking(double time, double *values, void *context) {
+    const problem *p = context;
+    memcpy(values, leaking(p, time), 2 * (size_t)p->nodes * sizeof(double));
+    return 0;
+}
+
+static void every_kind_of_velocity_is_checked_against_the_walls(void **state) {
+    (void)state;
+    problem p = model_problem(2, 8);
+    const double *start = rough_field(&p);
+    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, LUMPED, 0.01);
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, start_leaking, &p));
+    advanced(&p, stepper, start, 9);
+    assert_advance_fails(&p, stepper, start, 9, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, NULL, NULL));
+    use_cell_velocity(&p, filled(1, 2 * advfe_mesh_cell_count(p.mesh)));
+    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    use_stream_function(&p, sample_scalar(p.mesh, smooth_field));
+    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
+                         "advfe_operators_set_boundary");
+    for (int dimension = 1; dimension <= 3; dimension++) {
+        p = problem_in_flow(irregular_box(dimension, 3, &(generator){2}), uniform_velocity);
+        assert_advance_fails(&p, stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1e-3), rough_field(&p),
+                             1, ADVFE_ERROR_ARGUMENT, "advfe_operators_set_boundary");
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_wave_comes_in_with_the_known_error),
@@ -309,6 +368,8 @@ int main(void) {
         owning_test(lax_wendroff_with_a_source_is_of_second_order_under_refinement),
         owning_test(each_label_has_its_own_kind_and_a_later_call_overrides),
         owning_test(inflow_values_count_only_where_the_flow_enters),
+        owning_test(a_flow_across_a_wall_is_refused_until_its_kind_is_set),
+        owning_test(every_kind_of_velocity_is_checked_against_the_walls),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,6 @@
 /* An unstable run ends with an error, and a stable one never does. */
 #include "tests/support/formulas.h"
 
-#include <string.h>
-
 static bool has_limit(method m) {
     return !is_never_stable(m) && m.scheme != ADVFE_SCHEME_THETA &&
            (!advfe_scheme_is_reversible(m.scheme) || needs_skew(m));
@@ -210,65 +208,6 @@ static void a_solver_that_cannot_converge_is_an_error(void **state) {
     }
 }
 
-/* The vortex, with a leak through the side x = 1 at a share of its largest speed. */
-static double *leaking(const problem *p, double share) {
-    double *velocity = sample_vector(p->mesh, model_velocity);
-    for (int32_t node = 0; node < p->nodes; node++) {
-        const double *x = advfe_mesh_coordinates(p->mesh) + 2 * node;
-        velocity[2 * node] += x[0] == 1 && x[1] > 0.7 && x[1] < 0.9 ? share : 0;
-    }
-    return velocity;
-}
-
-static void a_flow_across_a_wall_is_refused_until_its_kind_is_set(void **state) {
-    (void)state;
-    for (int k = 0; k < 4; k++) {
-        problem p = problem_on(unit_box(2, 8, 0), NULL);
-        const double sign = k % 2 ? 1e-9 : -1e4, *start = rough_field(&p);
-        advfe_stepper *stepper =
-            stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, LUMPED, 0.01 / fabs(sign));
-        use_velocity(&p, scaled(sign, leaking(&p, 0.09), 2 * p.nodes));
-        advanced(&p, stepper, start, 1);
-        use_velocity(&p, scaled(sign, leaking(&p, 0.11), 2 * p.nodes));
-        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
-                             "advfe_operators_set_boundary");
-        assert_message("0.8125");
-        assert_ok(advfe_operators_set_boundary(p.operators, 1, (advfe_boundary)(k / 2)));
-        assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT, "xmax");
-        assert_ok(advfe_operators_set_boundary(p.operators, 2, (advfe_boundary)(k / 2)));
-        advanced(&p, stepper, start, 1);
-    }
-}
-
-static int start_leaking(double time, double *values, void *context) {
-    const problem *p = context;
-    memcpy(values, leaking(p, time), 2 * (size_t)p->nodes * sizeof(double));
-    return 0;
-}
-
-static void every_kind_of_velocity_is_checked_against_the_walls(void **state) {
-    (void)state;
-    problem p = model_problem(2, 8);
-    const double *start = rough_field(&p);
-    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, LUMPED, 0.01);
-    assert_ok(advfe_stepper_set_velocity_callback(stepper, start_leaking, &p));
-    advanced(&p, stepper, start, 9);
-    assert_advance_fails(&p, stepper, start, 9, ADVFE_ERROR_ARGUMENT,
-                         "advfe_operators_set_boundary");
-    assert_ok(advfe_stepper_set_velocity_callback(stepper, NULL, NULL));
-    use_cell_velocity(&p, filled(1, 2 * advfe_mesh_cell_count(p.mesh)));
-    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
-                         "advfe_operators_set_boundary");
-    use_stream_function(&p, sample_scalar(p.mesh, smooth_field));
-    assert_advance_fails(&p, stepper, start, 1, ADVFE_ERROR_ARGUMENT,
-                         "advfe_operators_set_boundary");
-    for (int dimension = 1; dimension <= 3; dimension++) {
-        p = problem_in_flow(irregular_box(dimension, 3, &(generator){2}), uniform_velocity);
-        assert_advance_fails(&p, stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1e-3), rough_field(&p),
-                             1, ADVFE_ERROR_ARGUMENT, "advfe_operators_set_boundary");
-    }
-}
-
 /* Its mean along each streamline of the vortex is zero, so the field stays bounded. */
 static double sloshing(const double *x) {
     return sin(M_PI * x[0]) * cos(M_PI * x[1]);
@@ -362,6 +301,29 @@ static void implicit_lax_wendroff_runs_at_its_limit_and_not_beyond(void **state)
     }
 }
 
+static double leaving_blob(const double *x) {
+    return exp(-(pow(x[0] - 0.7, 2) + pow(x[1] - 0.6, 2)) / 0.02);
+}
+
+/* The unstable field sits on a few nodes of the outlet, so the norm falls while it grows. */
+static void outflow_does_not_hide_an_instability(void **state) {
+    (void)state;
+    problem p = problem_in_flow(unit_box(2, 40, 0), uniform_velocity);
+    use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+    const method explicit[] = {{ADVFE_SCHEME_RK4, 0}, {ADVFE_SCHEME_REGULARIZED, 2}};
+    for (int k = 0; k < COUNT(explicit); k++) {
+        advfe_stepper *stepper = stepper_for_method(&p, explicit[k], CONSISTENT,
+                                                    2 * limit_of(&p, explicit[k], CONSISTENT));
+        double *field = sample_scalar(p.mesh, leaving_blob);
+        advfe_status status = ADVFE_OK;
+        for (int count = 0; count < 200 && status == ADVFE_OK; count++) {
+            assert_between(largest_magnitude(field, p.nodes), 0, 1.1);
+            status = advfe_stepper_advance(stepper, field, 1);
+        }
+        assert_fails(status, ADVFE_ERROR_UNSTABLE, "step");
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_scheme_that_always_grows_needs_leave_and_stops_at_overflow),
@@ -372,12 +334,11 @@ int main(void) {
         owning_test(a_flow_that_speeds_up_past_the_limit_is_caught),
         owning_test(the_guard_never_fires_at_the_stable_step),
         owning_test(a_solver_that_cannot_converge_is_an_error),
-        owning_test(a_flow_across_a_wall_is_refused_until_its_kind_is_set),
-        owning_test(every_kind_of_velocity_is_checked_against_the_walls),
         owning_test(a_source_does_not_hide_a_slow_instability_of_lax_wendroff),
         owning_test(an_implicit_step_near_a_pole_is_refused_with_or_without_a_source),
         owning_test(a_field_that_has_left_may_decay_through_the_denormal_numbers),
         owning_test(implicit_lax_wendroff_runs_at_its_limit_and_not_beyond),
+        owning_test(outflow_does_not_hide_an_instability),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -103,7 +103,7 @@ static void solvers_agree_on_short_and_very_long_steps(void **state) {
 
 static void a_step_of_a_million_courant_numbers_keeps_the_norm(void **state) {
     (void)state;
-    const problem p = model_problem(2, 20);
+    const problem p = model_problem(2, 60);
     for (int k = 0; k < 2 * (UNITARY_COUNT - 1); k++) {
         const advfe_mass mass = (advfe_mass)(k % 2);
         advfe_stepper *stepper = stepper_for(&p, unitary_schemes[k / 2], mass,
@@ -192,6 +192,20 @@ static void eight_fields_share_the_passes_over_the_matrix(void **state) {
     }
 }
 
+static void a_long_step_does_not_drift_with_either_solver(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 16);
+    const double *start = sample_scalar(p.mesh, plateau);
+    for (int k = 0; k < 4; k++) {
+        const advfe_mass mass = (advfe_mass)(k % 2);
+        const double step = 20 / bound_of(&p, mass, ADVFE_BOUND_NORM_A);
+        advfe_stepper *stepper = unfused(stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, mass, step),
+                                         k < 2 ? ADVFE_SOLVER_DIRECT : ADVFE_SOLVER_ITERATIVE);
+        assert_relative(norm_of(&p, mass, advanced(&p, stepper, start, 1000)),
+                        norm_of(&p, mass, start), 1e-12);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(fused_steps_equal_single_steps),
@@ -202,6 +216,7 @@ int main(void) {
         owning_test(the_direct_solver_factors_once_for_each_system_and_step_size),
         owning_test(a_looser_tolerance_is_cheaper_and_is_met),
         owning_test(eight_fields_share_the_passes_over_the_matrix),
+        owning_test(a_long_step_does_not_drift_with_either_solver),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-/* A stepper's time, step, monitor, restart and fields. */
+/* A stepper's time, step, options, restart and fields. */
 #include "tests/support/formulas.h"
 
 #include <string.h>
@@ -82,73 +82,6 @@ static void a_stepper_follows_every_change(void **state) {
     (void)state;
     const problem p = small_problem(2, &(generator){3});
     for_each_method(METHOD_COUNT, &p, check_changes);
-}
-
-typedef struct {
-    int32_t nodes;
-    int calls, stop_at;
-    int64_t steps[8];
-    double times[8];
-    const double *fields[8];
-    advfe_stepper *to_interrupt;
-} diary;
-
-static int record(int64_t steps, double time, const double *field, void *context) {
-    diary *seen = context;
-    if (seen->calls < COUNT(seen->steps)) {
-        seen->steps[seen->calls] = steps;
-        seen->times[seen->calls] = time;
-        seen->fields[seen->calls] = copy_of(field, seen->nodes);
-    }
-    advfe_stepper_interrupt(seen->to_interrupt);
-    return ++seen->calls == seen->stop_at ? 17 : 0;
-}
-
-static void check_monitor(const problem *p, method m, advfe_mass mass) {
-    const double step = 0.1 * working_step(p, m, mass), *field = rough_field(p);
-    advfe_stepper *watched = stepper_for_method(p, m, mass, step);
-    advfe_stepper *single = stepper_for_method(p, m, mass, step);
-    diary seen = {.nodes = p->nodes};
-    assert_ok(advfe_stepper_set_monitor(watched, 40, record, &seen));
-    const double *end = advanced(p, watched, advanced(p, watched, field, 50), 115);
-    assert_int_equal(seen.calls, 4);
-    for (int k = 0; k < 4; k++) {
-        field = advanced_singly(p, single, field, 40);
-        assert_int_equal(seen.steps[k], 40 * (k + 1));
-        assert_relative(seen.times[k], 40 * (k + 1) * step, 1e-13);
-        assert_arrays_near(seen.fields[k], field, p->nodes, 1e-11);
-    }
-    assert_arrays_near(end, advanced_singly(p, single, field, 5), p->nodes, 1e-11);
-    assert_ok(advfe_stepper_set_monitor(watched, 40, NULL, NULL));
-    advanced(p, watched, end, 40);
-    assert_int_equal(seen.calls, 4);
-}
-
-static void the_monitor_sees_the_field_at_every_multiple_of_its_interval(void **state) {
-    (void)state;
-    const problem p = small_problem(2, &(generator){4});
-    for_each_method(METHOD_COUNT, &p, check_monitor);
-}
-
-static void a_monitor_or_an_interrupt_stops_a_run_and_nothing_is_lost(void **state) {
-    (void)state;
-    const problem p = small_problem(2, &(generator){5});
-    const double *start = rough_field(&p);
-    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, CONSISTENT, 0.01);
-    assert_ok(advfe_stepper_set_source(stepper, start));
-    const double *expected = advanced(&p, stepper, start, 10);
-    diary seen = {.nodes = p.nodes, .stop_at = 3};
-    assert_ok(advfe_stepper_set_monitor(stepper, 2, record, &seen));
-    assert_advance_fails(&p, stepper, start, 10, ADVFE_ERROR_CALLBACK, "17");
-    assert_int_equal(seen.calls, 3);
-
-    seen = (diary){.nodes = p.nodes, .to_interrupt = stepper};
-    assert_advance_fails(&p, stepper, start, 1000, ADVFE_ERROR_CALLBACK, "interrupt");
-    assert_in_range(seen.calls, 1, 2);
-
-    seen.to_interrupt = NULL;
-    advfe_stepper_interrupt(stepper);
-    assert_arrays_near(advanced(&p, stepper, start, 10), expected, p.nodes, 1e-13);
 }
 
 static void check_landing(const problem *p, method m, advfe_mass mass) {
@@ -347,8 +280,6 @@ int main(void) {
         owning_test(the_time_follows_the_steps),
         owning_test(options_read_back),
         owning_test(a_stepper_follows_every_change),
-        owning_test(the_monitor_sees_the_field_at_every_multiple_of_its_interval),
-        owning_test(a_monitor_or_an_interrupt_stops_a_run_and_nothing_is_lost),
         owning_test(advancing_to_a_time_ends_with_a_shorter_step),
         owning_test(round_off_in_the_time_adds_no_sliver_of_a_step),
         owning_test(a_restart_from_field_and_time_gives_the_same_bits),

@@ -103,7 +103,7 @@ reference reference_for(const problem *p, advfe_mass mass) {
             *dense_at(b, i, i) = 1;
         }
     }
-    reference r = {.from_field = dense_transpose(dense_cholesky(b))};
+    reference r = {.from_field = dense_transpose(dense_cholesky(b)), .k = all.k, .g = all.g};
     r.to_field = dense_solve(r.from_field, dense_identity(b.size));
     r.a = congruent(all.k, r.to_field);
     r.q = congruent(all.g, r.to_field);
@@ -199,17 +199,29 @@ static double largest_quotient(dense x, dense y) {
     return pow(dense_norm(dense_multiply(x, vectors)), 2);
 }
 
+/* Gives G a unit diagonal, so that cells with a tiny velocity are not cut off as null space. */
+static dense equilibration(dense g) {
+    const dense scale = dense_zero(g.size);
+    for (int i = 0; i < g.size; i++) {
+        *dense_at(scale, i, i) = *dense_at(g, i, i) > 0 ? 1 / sqrt(*dense_at(g, i, i)) : 0;
+    }
+    return scale;
+}
+
 double reference_bound(const reference *r, advfe_bound bound) {
+const dense scale = equilibration(r->g), g = congruent(r->g, scale), left = dense_transpose(r->to_field);
+const dense a = dense_multiply(left, dense_multiply(r->k, scale));
+const dense q = dense_multiply(left, dense_multiply(r->g, scale));
     switch (bound) {
     case ADVFE_BOUND_NORM_A:
         return dense_norm(r->a);
     case ADVFE_BOUND_NORM_Q:
         return dense_norm(r->q);
     case ADVFE_BOUND_ETA:
-        return 1 / largest_quotient(r->a, r->q);
+        return 1 / largest_quotient(a, g);
     default:
         assert_int_equal(bound, ADVFE_BOUND_TAU0);
-        return 2 / sqrt(largest_quotient(r->q, dense_add(1, r->q, -1, gram(r->a))));
+        return 2 / sqrt(largest_quotient(q, dense_add(1, g, -1, gram(a))));
     }
 }
 

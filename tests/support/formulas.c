@@ -199,29 +199,28 @@ static double largest_quotient(dense x, dense y) {
     return pow(dense_norm(dense_multiply(x, vectors)), 2);
 }
 
-/* Gives G a unit diagonal, so that cells with a tiny velocity are not cut off as null space. */
-static dense equilibration(dense g) {
-    const dense scale = dense_zero(g.size);
-    for (int i = 0; i < g.size; i++) {
-        *dense_at(scale, i, i) = *dense_at(g, i, i) > 0 ? 1 / sqrt(*dense_at(g, i, i)) : 0;
+/* η does not see the scale of a velocity. G gets a unit diagonal, so that the slowest cells are
+ * not cut off as null space. */
+static double eta_of(const reference *r) {
+    const dense scale = dense_zero(r->g.size);
+    for (int i = 0; i < scale.size; i++) {
+        *dense_at(scale, i, i) = *dense_at(r->g, i, i) > 0 ? 1 / sqrt(*dense_at(r->g, i, i)) : 0;
     }
-    return scale;
+    const dense a = dense_multiply(dense_transpose(r->to_field), dense_multiply(r->k, scale));
+    return 1 / largest_quotient(a, congruent(r->g, scale));
 }
 
 double reference_bound(const reference *r, advfe_bound bound) {
-const dense scale = equilibration(r->g), g = congruent(r->g, scale), left = dense_transpose(r->to_field);
-const dense a = dense_multiply(left, dense_multiply(r->k, scale));
-const dense q = dense_multiply(left, dense_multiply(r->g, scale));
     switch (bound) {
     case ADVFE_BOUND_NORM_A:
         return dense_norm(r->a);
     case ADVFE_BOUND_NORM_Q:
         return dense_norm(r->q);
     case ADVFE_BOUND_ETA:
-        return 1 / largest_quotient(a, g);
+        return eta_of(r);
     default:
         assert_int_equal(bound, ADVFE_BOUND_TAU0);
-        return 2 / sqrt(largest_quotient(q, dense_add(1, g, -1, gram(a))));
+        return 2 / sqrt(largest_quotient(r->q, dense_add(1, r->q, -1, gram(r->a))));
     }
 }
 

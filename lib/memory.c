@@ -3,8 +3,13 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* AddressSanitizer guards only the heap. */
-#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+/* AddressSanitizer guards only the heap. Clang and gcc each announce it in their own way. */
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define HEAP_ONLY
+#endif
+#endif
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(HEAP_ONLY)
 #define HAS_HUGE_PAGES 1
 #else
 #define HAS_HUGE_PAGES 0

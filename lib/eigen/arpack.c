@@ -9,7 +9,7 @@
 
 enum {
     TINY = 64,
-    BASIS = 16,
+    BASIS = 10,
     SCRATCH = BASIS * (BASIS + 8),
     MOST_RESTARTS = 2000,
     SCOUT_STEPS = 18

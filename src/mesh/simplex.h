@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdint.h>
 
+#define AFE_UNROLL _Pragma("GCC unroll 4")
+
 typedef struct {
     double measure;
     /* ∇χ of each corner, along the cell, padded with zeros. Not finite if the cell is flat.
@@ -29,20 +31,20 @@ static inline __attribute__((always_inline)) afe_simplex
 afe_simplex_of(int dimension, int corners, const double *coordinates, const int32_t *nodes) {
     afe_simplex cell = {0};
     double edge[3][3] = {{0}};
-    for (int k = 1; k < corners; k++) {
-        for (int a = 0; a < dimension; a++) {
+    AFE_UNROLL for (int k = 1; k < corners; k++) {
+        AFE_UNROLL for (int a = 0; a < dimension; a++) {
             edge[k - 1][a] = coordinates[(int64_t)nodes[k] * dimension + a] -
                              coordinates[(int64_t)nodes[0] * dimension + a];
         }
     }
     if (corners == 2) {
-        for (int a = 0; a < 3; a++) {
+        AFE_UNROLL for (int a = 0; a < 3; a++) {
             cell.gradient[1][a] = edge[0][a];
         }
     } else {
         afe_cross3(edge[0], edge[1], cell.gradient[3]);
         if (corners == 3) { /* The normal stands in for the third edge. */
-            for (int a = 0; a < 3; a++) {
+            AFE_UNROLL for (int a = 0; a < 3; a++) {
                 edge[2][a] = cell.gradient[3][a];
             }
         }
@@ -52,8 +54,8 @@ afe_simplex_of(int dimension, int corners, const double *coordinates, const int3
     const double determinant = afe_dot3(edge[0], cell.gradient[1]);
     const double inverse = 1 / determinant;
     cell.measure = corners == 4 ? fabs(determinant) / 6 : sqrt(fabs(determinant)) / (corners - 1);
-    for (int k = 1; k < corners; k++) {
-        for (int a = 0; a < 3; a++) {
+    AFE_UNROLL for (int k = 1; k < corners; k++) {
+        AFE_UNROLL for (int a = 0; a < 3; a++) {
             cell.gradient[k][a] *= inverse;
             cell.gradient[0][a] -= cell.gradient[k][a];
         }

@@ -1,5 +1,7 @@
 #include "src/operators/assembly.h"
 
+#include "src/operators/batch.h"
+
 #include <string.h>
 
 typedef struct {
@@ -10,28 +12,11 @@ typedef struct {
     _Atomic double square;
 } pass;
 
-/* Calls function(dimension, corners, kind, ...), with constants for the usual meshes. */
-#define FOR_SHAPE(space, kind, function, ...)                                                      \
-    do {                                                                                           \
-        if ((space)->corners == 4) {                                                               \
-            function(3, 4, kind, __VA_ARGS__);                                                     \
-        } else if ((space)->corners == 3 && (space)->dimension == 2) {                             \
-            function(2, 3, kind, __VA_ARGS__);                                                     \
-        } else if ((space)->corners == 3) {                                                        \
-            function(3, 3, kind, __VA_ARGS__);                                                     \
-        } else {                                                                                   \
-            function((space)->dimension, 2, kind, __VA_ARGS__);                                    \
-        }                                                                                          \
-    } while (0)
-
 /* The entries (i, j) and (j, i) get their terms in the same order, so K is skew to the last bit. */
-AFE_INLINE void add_cells(int dimension, int corners, afe_integrand_kind kind, const pass *job,
+AFE_INLINE void add_batch(int corners, bool diagonal, const pass *job, const afe_batch *batch,
                           afe_range cells, afe_range rows) {
     const afe_space space = *job->space;
-    afe_integrand integrand = job->integrand;
-    integrand.kind = kind;
     for (int64_t cell = cells.begin; cell < cells.end; cell++) {
-        const afe_element element = afe_element_of(&space, dimension, corners, integrand, cell);
         const uint16_t *slots = space.slots + cell * corners * corners;
         double *first[4];
         AFE_UNROLL for (int i = 0; i < corners; i++) {
@@ -42,13 +27,33 @@ AFE_INLINE void add_cells(int dimension, int corners, afe_integrand_kind kind, c
         }
         AFE_UNROLL for (int i = 0; i < corners; i++) {
             AFE_UNROLL for (int j = 0; j <= i; j++) {
-                if (first[i]) {
-                    first[i][slots[i * corners + j] * AFE_LANES] += element.at[i][j];
+                if (first[i] && (j < i || diagonal)) {
+                    first[i][slots[i * corners + j] * AFE_LANES] +=
+                        batch->at[i][j][cell - cells.begin];
                 }
                 if (j < i && first[j]) {
-                    first[j][slots[j * corners + i] * AFE_LANES] += element.at[j][i];
+                    first[j][slots[j * corners + i] * AFE_LANES] +=
+                        batch->at[j][i][cell - cells.begin];
                 }
             }
+        }
+    }
+}
+
+static void add_cells(const pass *job, afe_range cells, afe_range rows) {
+    const afe_integrand integrand = job->integrand;
+    const bool diagonal =
+        integrand.kind != AFE_INTEGRAND_ADVECTION || integrand.direct != -integrand.transposed;
+    for (int64_t first = cells.begin; first < cells.end; first += AFE_BATCH) {
+        const afe_range some = {first, afe_min(first + AFE_BATCH, cells.end)};
+        afe_batch batch;
+        afe_batch_integrate(job->space, integrand, some, &batch);
+        if (job->space->corners == 4) {
+            add_batch(4, diagonal, job, &batch, some, rows);
+        } else if (job->space->corners == 3) {
+            add_batch(3, diagonal, job, &batch, some, rows);
+        } else {
+            add_batch(2, diagonal, job, &batch, some, rows);
         }
     }
 }
@@ -67,12 +72,7 @@ static void assemble_task(afe_team team, void *context) {
         const int64_t needed = afe_layout_begin(layout, afe_min(end + layout->reach, own.end));
         memset(job->values + cleared, 0, (size_t)(needed - cleared) * sizeof *job->values);
         cleared = needed;
-        const afe_range cells = {space->first_cell[slice], space->first_cell[end]};
-        if (job->integrand.kind == AFE_INTEGRAND_ADVECTION) {
-            FOR_SHAPE(space, AFE_INTEGRAND_ADVECTION, add_cells, job, cells, rows);
-        } else {
-            FOR_SHAPE(space, job->integrand.kind, add_cells, job, cells, rows);
-        }
+        add_cells(job, (afe_range){space->first_cell[slice], space->first_cell[end]}, rows);
     }
 }
 
@@ -82,44 +82,52 @@ void afe_assemble(const afe_space *space, afe_integrand integrand, double *value
 }
 
 /* The square of the Frobenius norm of B^-½ X B^-½. For M, the root is a multiple of I − γ11ᵀ. */
-AFE_INLINE double scaled_square(int corners, bool lumped, afe_element x) {
+AFE_INLINE void scaled_squares(int corners, bool lumped, const afe_batch *batch,
+                               double *restrict squares) {
     const double gamma = lumped ? 0 : (1 - 1 / sqrt(corners + 1)) / corners;
-    const double scale = corners * (lumped ? 1 : corners + 1) / x.measure;
-    double rows[4] = {0}, columns[4] = {0}, total = 0, square = 0;
-    AFE_UNROLL for (int i = 0; i < corners; i++) {
-        AFE_UNROLL for (int j = 0; j < corners; j++) {
-            rows[i] += x.at[i][j];
-            columns[j] += x.at[i][j];
+    const double unit = corners * (lumped ? 1 : corners + 1);
+    for (int cell = 0; cell < AFE_BATCH; cell++) {
+        const double scale = unit / batch->measure[cell];
+        double rows[4] = {0}, columns[4] = {0}, total = 0, square = 0;
+        AFE_UNROLL for (int i = 0; i < corners; i++) {
+            AFE_UNROLL for (int j = 0; j < corners; j++) {
+                rows[i] += batch->at[i][j][cell];
+                columns[j] += batch->at[i][j][cell];
+            }
+            total += rows[i];
         }
-        total += rows[i];
-    }
-    AFE_UNROLL for (int i = 0; i < corners; i++) {
-        AFE_UNROLL for (int j = 0; j < corners; j++) {
-            const double entry =
-                scale * (x.at[i][j] - gamma * (rows[i] + columns[j] - gamma * total));
-            square += entry * entry;
+        AFE_UNROLL for (int i = 0; i < corners; i++) {
+            AFE_UNROLL for (int j = 0; j < corners; j++) {
+                const double entry = scale * (batch->at[i][j][cell] -
+                                              gamma * (rows[i] + columns[j] - gamma * total));
+                square += entry * entry;
+            }
         }
+        squares[cell] = square;
     }
-    return square;
-}
-
-AFE_INLINE void bound_cells(int dimension, int corners, afe_integrand_kind kind, pass *job,
-                            afe_range cells) {
-    afe_integrand integrand = job->integrand;
-    integrand.kind = kind;
-    double largest = 0;
-    for (int64_t cell = cells.begin; cell < cells.end; cell++) {
-        const double square = scaled_square(
-            corners, job->lumped, afe_element_of(job->space, dimension, corners, integrand, cell));
-        largest = square > largest || isnan(square) ? square : largest;
-    }
-    afe_raise(&job->square, largest);
 }
 
 static void bound_task(afe_team team, void *context) {
     pass *job = context;
-    FOR_SHAPE(job->space, job->integrand.kind, bound_cells, job,
-              afe_share(team, job->space->cell_count));
+    const afe_range cells = afe_share(team, job->space->cell_count);
+    double largest = 0;
+    for (int64_t first = cells.begin; first < cells.end; first += AFE_BATCH) {
+        afe_batch batch;
+        double squares[AFE_BATCH];
+        afe_batch_integrate(job->space, job->integrand,
+                            (afe_range){first, afe_min(first + AFE_BATCH, cells.end)}, &batch);
+        if (job->space->corners == 4) {
+            scaled_squares(4, job->lumped, &batch, squares);
+        } else if (job->space->corners == 3) {
+            scaled_squares(3, job->lumped, &batch, squares);
+        } else {
+            scaled_squares(2, job->lumped, &batch, squares);
+        }
+        for (int k = 0; k < AFE_BATCH; k++) {
+            largest = squares[k] > largest || isnan(squares[k]) ? squares[k] : largest;
+        }
+    }
+    afe_raise(&job->square, largest);
 }
 
 double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool lumped) {

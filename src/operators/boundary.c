@@ -15,8 +15,10 @@ typedef struct {
 static piece whole_facet(const afe_flow *flow, int64_t facet) {
     const afe_space *space = flow->space;
     const int opposite = space->facets[facet].corner;
-    const afe_element rates = afe_element_rates(space, space->dimension, space->corners,
-                                                flow->velocity, space->facet_cell[facet]);
+    afe_corners cell = {{0}, {0}};
+    afe_element_gather(space, space->dimension, space->corners, flow->velocity,
+                       space->facet_cell[facet], 1, cell.points, cell.velocity);
+    const afe_element rates = afe_element_rates(space->dimension, space->corners, &cell);
     piece whole = {.share = 1};
     for (int k = 0; k < space->corners; k++) {
         if (k != opposite && whole.vertices < 3) {

@@ -6,7 +6,6 @@
 #include "src/operators/space.h"
 
 #define AFE_INLINE static inline __attribute__((always_inline))
-#define AFE_UNROLL _Pragma("GCC unroll 4")
 
 typedef struct {
     bool by_cell;
@@ -30,17 +29,33 @@ typedef struct {
     double at[4][4];
 } afe_element;
 
-/* at[k][j] = v·∇χj at corner k. */
-AFE_INLINE afe_element afe_element_rates(const afe_space *space, int dimension, int corners,
-                                         afe_velocity velocity, int64_t cell) {
-    const int32_t *points = space->cells + cell * corners;
-    const afe_simplex simplex = afe_simplex_of(dimension, corners, space->coordinates, points);
-    afe_element rates = {.measure = simplex.measure};
-    if (!velocity.values) {
-        return rates;
-    }
+/* A cell's corners and the velocity at them, each `dimension` values long. */
+typedef struct {
+    double points[12], velocity[12];
+} afe_corners;
+
+/* Copies them to arrays whose values lie a stride apart. */
+AFE_INLINE void afe_element_gather(const afe_space *space, int dimension, int corners,
+                                   afe_velocity velocity, int64_t cell, int stride, double *points,
+                                   double *vectors) {
     AFE_UNROLL for (int k = 0; k < corners; k++) {
-        const double *v = velocity.values + (velocity.by_cell ? cell : points[k]) * dimension;
+        const int64_t point = space->cells[cell * corners + k];
+        const int64_t owner = velocity.by_cell ? cell : point;
+        AFE_UNROLL for (int a = 0; a < dimension; a++) {
+            points[(k * dimension + a) * stride] = space->coordinates[point * dimension + a];
+            vectors[(k * dimension + a) * stride] =
+                velocity.values ? velocity.values[owner * dimension + a] : 0;
+        }
+    }
+}
+
+/* at[k][j] = v·∇χj at corner k. */
+AFE_INLINE afe_element afe_element_rates(int dimension, int corners, const afe_corners *cell) {
+    const afe_simplex simplex =
+        afe_simplex_of(dimension, corners, cell->points, (const int32_t[]){0, 1, 2, 3});
+    afe_element rates = {.measure = simplex.measure};
+    AFE_UNROLL for (int k = 0; k < corners; k++) {
+        const double *v = cell->velocity + k * dimension;
         AFE_UNROLL for (int j = 0; j < corners; j++) {
             rates.at[k][j] = v[0] * simplex.gradient[j][0];
             AFE_UNROLL for (int a = 1; a < dimension; a++) {
@@ -66,16 +81,17 @@ AFE_INLINE afe_element afe_element_weigh(int corners, afe_element x) {
     return x;
 }
 
-AFE_INLINE afe_element afe_element_of(const afe_space *space, int dimension, int corners,
-                                      afe_integrand integrand, int64_t cell) {
-    afe_element rates = afe_element_rates(space, dimension, corners, integrand.velocity, cell);
+AFE_INLINE afe_element afe_element_of(int dimension, int corners, afe_integrand integrand,
+                                      const afe_corners *cell) {
+    afe_element rates = afe_element_rates(dimension, corners, cell);
     if (integrand.kind != AFE_INTEGRAND_ADVECTION) {
         /* 𝒜χj adds ½ (div v) χj, and the mass integrates χj itself. */
         double own = integrand.kind == AFE_INTEGRAND_MASS;
-        for (int k = 0; k < corners && !integrand.velocity.by_cell; k++) {
-            own += rates.at[k][k] / 2;
+        const double half = integrand.velocity.by_cell ? 0 : 0.5;
+        AFE_UNROLL for (int k = 0; k < corners; k++) {
+            own += half * rates.at[k][k];
         }
-        for (int k = 0; k < corners; k++) {
+        AFE_UNROLL for (int k = 0; k < corners; k++) {
             rates.at[k][k] += own;
         }
     }
@@ -88,7 +104,7 @@ AFE_INLINE afe_element afe_element_of(const afe_space *space, int dimension, int
                     integrand.direct * weighed.at[i][j] + integrand.transposed * weighed.at[j][i];
             } else if (integrand.kind == AFE_INTEGRAND_QUADRATIC && j <= i) {
                 double sum = 0;
-                for (int k = 0; k < corners; k++) {
+                AFE_UNROLL for (int k = 0; k < corners; k++) {
                     sum += rates.at[k][i] * weighed.at[k][j];
                 }
                 out.at[i][j] = out.at[j][i] = sum;

@@ -43,6 +43,12 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
     const double size = algebra->space->size, parts = system.imaginary != 0 ? 2 : 1;
     const int dimension = algebra->space->corners - 1;
     const double skewness = plan->spectrum.height / system.mass;
+    /* A flat ellipse may be flatter still: Gershgorin's height is reached only where the flow is
+     * fastest, and eigenvalues a little outside converge too, if more slowly. */
+    const double width = (plan->spectrum.high - plan->spectrum.low) / 2;
+    if (plan->spectrum.height <= width) {
+        plan->spectrum.height = fmax(plan->spectrum.height - width / 4, plan->spectrum.height / 2);
+    }
     plan->refine = skewness > 4;
     plan->chebyshev = parts == 1 && (skewness <= 2 || afe_setting_is_skew(algebra->flow->setting));
 

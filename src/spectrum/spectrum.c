@@ -5,7 +5,8 @@
 void afe_spectrum_init(advfe_spectrum *spectrum, advfe_operators *operators, advfe_mass mass) {
     *spectrum = (advfe_spectrum){0};
     afe_algebra_init(&spectrum->algebra, operators, mass, 1);
-    spectrum->algebra.upcoming = 500; /* solves with the mass, for one eigenvalue */
+    spectrum->algebra.tolerance = 1e-12;
+    spectrum->algebra.upcoming = 300; /* solves with the mass, for one eigenvalue */
 }
 
 void afe_spectrum_release(advfe_spectrum *spectrum) {

@@ -1,4 +1,5 @@
 #include "lib/eigen/eigen.h"
+#include "lib/scalar.h"
 #include "lib/vector.h"
 
 #include <math.h>
@@ -7,13 +8,13 @@
 
 #include AFE_ARPACK_HEADER
 
-enum {
-    TINY = 64,
-    BASIS = 10,
-    SCRATCH = BASIS * (BASIS + 8),
-    MOST_RESTARTS = 2000,
-    SCOUT_STEPS = 18
-};
+enum { TINY = 64, SCOUT_STEPS = 18, MOST_BASIS = 48, SCRATCH = MOST_BASIS * (MOST_BASIS + 8) };
+
+/* A small basis is cheap, but stalls on a cluster of more eigenvalues than it keeps. */
+static const struct {
+    a_int basis, restarts;
+    int least_degree;
+} attempts[] = {{16, 24, 1}, {MOST_BASIS, 1000, 7}};
 
 /* ARPACK keeps its state in static variables. */
 static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -24,6 +25,7 @@ static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
 typedef struct {
     const afe_pencil *pencil;
     int degree;
+    a_int basis, restarts;
     double centre, radius, estimate;
     double *x, *y, *product, *solved;
 } filter;
@@ -60,21 +62,22 @@ static advfe_status map_padded(filter with, afe_map map, const double *in) {
     return afe_pencil_map(with.pencil, map, with.x, with.y);
 }
 
-/* From a start in `vector`, leaves the eigenvector there. `memory` is BASIS + 4 vectors. */
+/* From a start in `vector`, leaves the eigenvector there. `memory` is basis + 4 vectors. */
 static advfe_status run_arpack(filter with, double *vector, double *memory) {
     const afe_pencil *pencil = with.pencil;
     const a_int size = (a_int)pencil->size;
     const size_t bytes = (size_t)size * sizeof *vector;
     const char *kind = pencil->mass ? "G" : "I";
-    const double tolerance = with.degree > 1 ? 2e-7 : 5e-9;
+    /* The filter stretches the top of the spectrum by about the square of its degree. */
+    const double tolerance = 4e-9 * with.degree * with.degree;
     double *residual = memory, *work = memory + size, *basis = work + 3 * pencil->size;
-    double scratch[SCRATCH] = {0}, ritz[BASIS] = {0};
-    a_int request = 0, info = 1, places[14] = {0}, chosen[BASIS] = {0};
-    a_int settings[11] = {[0] = 1, [2] = MOST_RESTARTS, [3] = 1, [6] = pencil->mass ? 3 : 1};
+    double scratch[SCRATCH] = {0}, ritz[MOST_BASIS] = {0};
+    a_int request = 0, info = 1, places[14] = {0}, chosen[MOST_BASIS] = {0};
+    a_int settings[11] = {[0] = 1, [2] = with.restarts, [3] = 1, [6] = pencil->mass ? 3 : 1};
     memcpy(residual, vector, bytes);
     for (;;) {
-        dsaupd_c(&request, kind, size, "LA", 1, tolerance, residual, BASIS, basis, size, settings,
-                 places, work, scratch, SCRATCH, &info);
+        dsaupd_c(&request, kind, size, "LA", 1, tolerance, residual, with.basis, basis, size,
+                 settings, places, work, scratch, SCRATCH, &info);
         if (request == 2) {
             AFE_TRY(map_padded(with, pencil->mass, work + places[0] - 1));
             memcpy(work + places[1] - 1, with.y, bytes);
@@ -86,7 +89,7 @@ static advfe_status run_arpack(filter with, double *vector, double *memory) {
     }
     if (info == 0) {
         dseupd_c(1, "A", chosen, ritz, vector, size, 0, kind, size, "LA", 1, tolerance, residual,
-                 BASIS, basis, size, settings, places, work, scratch, SCRATCH, &info);
+                 with.basis, basis, size, settings, places, work, scratch, SCRATCH, &info);
     }
     if (info != 0 || settings[4] < 1) {
         return AFE_FAIL(
@@ -99,7 +102,7 @@ static advfe_status run_arpack(filter with, double *vector, double *memory) {
 
 static advfe_status refine(filter with, double *memory, double *value) {
     const afe_pencil *pencil = with.pencil;
-    double *vector = memory + (BASIS + 4) * pencil->size;
+    double *vector = memory + (with.basis + 4) * pencil->size;
     afe_pencil_noise(pencil, vector);
     AFE_TRY(map_padded(with, pencil->solve, vector));
     memcpy(vector, with.y, (size_t)pencil->size * sizeof *vector);
@@ -131,16 +134,22 @@ advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, d
     }
     /* The fewer digits the scout has settled, the higher the degree that pays. */
     const double digits = -log10(fmax(ends.rise / span, 1e-16));
-    const int degree = (int)fmin(fmin(crowding / 32, 24), 6 / fmax(digits - 2.5, 0.1)) * 2 + 1;
-    const double low = ends.lowest - 0.02 * span, cut = ends.highest - span / (degree * degree + 3);
-    double *work = pencil->work, *memory = NULL;
-    if (!AFE_NEW(memory, (BASIS + 5) * pencil->size)) {
-        return ADVFE_ERROR_MEMORY;
+    const int wanted = (int)fmin(fmin(crowding / 40, 24), 6 / fmax(digits - 2.5, 0.1)) * 2 + 1;
+    advfe_status status = ADVFE_ERROR_SOLVER;
+    for (int k = 0; k < 2 && status == ADVFE_ERROR_SOLVER; k++) {
+        const int degree = (int)afe_max(wanted, attempts[k].least_degree);
+        const double low = ends.lowest - 0.02 * span,
+                     cut = ends.highest - span / (degree * degree + 3);
+        double *work = pencil->work, *memory = NULL;
+        if (!AFE_NEW(memory, (attempts[k].basis + 5) * pencil->size)) {
+            return ADVFE_ERROR_MEMORY;
+        }
+        status = refine((filter){pencil, degree, attempts[k].basis, attempts[k].restarts,
+                                 (cut + low) / 2, (cut - low) / 2, ends.highest, work,
+                                 work + pencil->stride, work + 2 * pencil->stride,
+                                 work + 3 * pencil->stride},
+                        memory, value);
+        afe_free(memory);
     }
-    const advfe_status status = refine(
-        (filter){pencil, degree, (cut + low) / 2, (cut - low) / 2, ends.highest, work,
-                 work + pencil->stride, work + 2 * pencil->stride, work + 3 * pencil->stride},
-        memory, value);
-    afe_free(memory);
     return status;
 }

@@ -31,20 +31,34 @@ foreach name : internal_suites
     suite: 'unit', timeout: 600)
 endforeach
 
-# The numerics. The first list runs again on each narrower kernel.
-kernel_suites = ['operators', 'schemes', 'conservation', 'stepper', 'solvers', 'fct', 'large']
-numerical_suites = ['fields', 'paper', 'bad_input', 'limits', 'guard', 'properties', 'boundaries',
-  'velocity', 'periodic', 'callbacks']
-long_suites = ['paper', 'large']
+# The numerics: the Meson suite of each, and that of its runs on the narrower kernels, if any.
+numerical_suites = {
+  'operators': ['unit', 'unit'],
+  'fields': ['unit'],
+  'schemes': ['unit', 'unit'],
+  'stepper': ['unit', 'long'],
+  'callbacks': ['unit'],
+  'bad_input': ['unit'],
+  'limits': ['unit'],
+  'guard': ['unit'],
+  'solvers': ['long', 'long'],
+  'boundaries': ['unit'],
+  'velocity': ['long'],
+  'fct': ['unit', 'unit'],
+  'periodic': ['unit'],
+  'conservation': ['long', 'long'],
+  'properties': ['long'],
+  'paper': ['long'],
+  'large': ['long', 'long'],
+}
 
-foreach name : kernel_suites + numerical_suites
+foreach name, suites : numerical_suites
   program = executable('test_' + name, 'test_@0@.c'.format(name),
     c_args: test_arguments,
     dependencies: [advfe_dep, support_dep, dependency('openmp')])
-  suite = name in long_suites ? 'long' : 'unit'
-  test(name, program, suite: suite, timeout: 600)
-  foreach kernel : name in kernel_suites ? ['avx2', 'portable'] : []
-    test(name + '_' + kernel, program, env: {'ADVFE_KERNEL': kernel}, suite: suite, timeout: 600)
+  test(name, program, suite: suites[0], timeout: 600)
+  foreach kernel : suites.length() > 1 ? ['avx2', 'portable'] : []
+    test(name + '_' + kernel, program, env: {'ADVFE_KERNEL': kernel}, suite: suites[1], timeout: 600)
   endforeach
 endforeach
 

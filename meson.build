@@ -44,6 +44,7 @@ install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'libadvfe')
 packages = []
 subdir('src/fortran')
 subdir('src/python')
+subdir('src/petsc')
 subdir('pkgconfig')
 subdir('docs')
 

@@ -13,6 +13,10 @@ example_programs += {
   'transport': executable('transport', 'transport/flow.c', 'transport/gyre.c', 'transport/main.c',
     dependencies: example_support_dep),
 }
+if have_petsc
+  distributed_example = executable('distributed', 'distributed.c',
+    dependencies: [advfe_petsc_dep, cc.find_library('m')])
+endif
 
 example_targets = []
 foreach name, program : example_programs

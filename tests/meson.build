@@ -65,6 +65,9 @@ endforeach
 subdir('io')
 subdir('host')
 subdir('bench')
+if have_petsc
+  subdir('distributed')
+endif
 subdir('docs')
 if has_examples
   subdir('examples')

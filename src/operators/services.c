@@ -16,5 +16,6 @@ const afe_services afe_service_table = {.version = ADVFE_VERSION_NUMBER,
                                         .unpack = afe_matrix_unpack,
                                         .row_bound = afe_matrix_row_bound,
                                         .scale = afe_vector_scale,
+                                        .noise = afe_vector_noise,
                                         .product_cost = afe_plan_product,
                                         .factor_entries = afe_factor_entries};

@@ -28,6 +28,7 @@ typedef struct afe_services {
     double (*row_bound)(const afe_layout *layout, const afe_blend *blend, const double *row_scale);
     void (*scale)(int64_t size, double *out, double factor, const double *diagonal, const double *x,
                   double keep);
+    void (*noise)(int64_t size, uint64_t seed, double *out);
     double (*product_cost)(const afe_algebra *algebra);
     double (*factor_entries)(double size, int dimension);
 } afe_services;

@@ -1,0 +1,57 @@
+/** @file
+ *  Meshes that are spread over MPI ranks. Link with libadvfe-petsc (pkg-config advfe-petsc).
+ *
+ *  The host calls PetscInitialize() first, and frees every handle before PetscFinalize().
+ */
+#ifndef ADVFE_PETSC_H
+#define ADVFE_PETSC_H
+
+#include <advfe/advfe.h>
+#include <mpi.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** Makes the operators of a mesh whose cells are divided among ranks. It takes the place of
+ *  advfe_operators_create().
+ *
+ *  This call is collective, and so is every call that sets, computes or frees anything with the
+ *  handle, its steppers or its spectra: all ranks make it, from one thread, with the same scalar
+ *  arguments, and all get the same status. Arrays are those of the rank's own mesh, and may be NULL
+ *  on a rank without one. At a shared node, a field is read from the lowest rank that has the node,
+ *  and written with the same bits on all. A node in none of the rank's cells keeps its value.
+ *
+ *  A rank that has a periodic image in a cell also has its master, in a cell or not, and joins the
+ *  two with advfe_mesh_add_periodic().
+ *
+ *  PETSc's options database reaches the solvers under the prefix `advfe_`. `fct`, and the stable
+ *  step of `lax_wendroff` and `regularized_custom`, give #ADVFE_ERROR_UNSUPPORTED.
+ *
+ *  @param communicator    The ranks; duplicated.
+ *  @param mesh            This rank's cells, or NULL if it has none. No cell is on two ranks.
+ *  @param global_numbers  For each node of the mesh, a number from 0 to INT64_MAX that names it on
+ *                         all ranks; gaps are allowed. Used during the call only.
+ *  @param[out] operators  Free it with advfe_operators_free().
+ *  @return #ADVFE_ERROR_MESH if the pieces do not fit together; #ADVFE_ERROR_LIMIT for more nodes
+ *          than half of PETSc's largest index.
+ */
+ADVFE_API advfe_status advfe_operators_create_distributed(MPI_Comm communicator, advfe_mesh *mesh,
+                                                          const int64_t *global_numbers,
+                                                          advfe_operators **operators);
+
+/** Writes a piece from each rank that has cells, and then the index of the pieces. Collective.
+ *  @param snapshot   This rank's mesh and fields, or NULL if it has no cells. All have the same
+ *                    fields, set in the same order.
+ *  @param operators  From advfe_operators_create_distributed(); it names the ranks.
+ *  @param path       The index, which ends in ".pvtu"; the same on all ranks.
+ */
+ADVFE_API advfe_status advfe_snapshot_write_distributed(const advfe_snapshot *snapshot,
+                                                        advfe_operators *operators,
+                                                        const char *path);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

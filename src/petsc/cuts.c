@@ -1,0 +1,152 @@
+/* Where the pieces meet. Only a cell or a facet whose rows are all shared can be on another rank
+ * too, or have its periodic partner there, so only those are compared. */
+#include "src/mesh/simplex.h"
+#include "src/petsc/meeting.h"
+
+#include <string.h>
+
+enum { WHOLE_CELL = -1 };
+
+/* A cell or a facet. Its global numbers descend, and are padded with −1. */
+typedef struct {
+    int64_t masters[4], numbers[4];
+    double normal[3];
+    afe_facet place;    /* by the mesh's cell number, which comes back unchanged */
+    int32_t rank, cell; /* the cell as the caller counts */
+    int32_t twinned, partnered;
+} patch;
+
+static void insert(int64_t numbers[4], int64_t number) {
+    for (int k = 0; k < 4; k++) {
+        const int64_t held = numbers[k];
+        numbers[k] = afe_max(held, number);
+        number = afe_min(held, number);
+    }
+}
+
+static bool is_shared(const afe_partition *partition, afe_facet place) {
+    const afe_space *space = partition->space;
+    const int32_t *nodes = space->mesh->cells + (int64_t)place.cell * space->corners;
+    for (int k = 0; k < space->corners; k++) {
+        if (k != place.corner && !partition->shared[space->row_of_node[nodes[k]]]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static patch describe(const afe_partition *partition, const int64_t *numbers, afe_facet place) {
+    const afe_space *space = partition->space;
+    const int32_t *nodes = space->mesh->cells + (int64_t)place.cell * space->corners;
+    patch made = {{-1, -1, -1, -1},
+                  {-1, -1, -1, -1},
+                  .place = place,
+                  .rank = partition->rank,
+                  .cell = place.cell + space->index_base};
+    for (int k = 0; k < space->corners; k++) {
+        if (k != place.corner) {
+            insert(made.numbers, numbers[nodes[k]]);
+            insert(made.masters, numbers[space->node_of_point[space->row_of_node[nodes[k]]]]);
+        }
+    }
+    if (place.corner != WHOLE_CELL) {
+        const afe_simplex cell =
+            afe_simplex_of(space->dimension, space->corners, space->mesh->coordinates, nodes);
+        const double *inward = cell.gradient[place.corner];
+        for (int axis = 0; axis < 3; axis++) {
+            made.normal[axis] = -inward[axis] / hypot(hypot(inward[0], inward[1]), inward[2]);
+        }
+    }
+    return made;
+}
+
+/* Counts the shared patches, and lists them, in the order of the space's facets, if asked to. */
+static int64_t list_patches(const afe_partition *partition, const int64_t *numbers,
+                            patch *patches) {
+    int64_t count = 0;
+    for (int32_t cell = 0; cell < partition->space->cell_count; cell++) {
+        for (int32_t corner = WHOLE_CELL; corner < partition->space->corners; corner++) {
+            if (is_shared(partition, (afe_facet){cell, corner})) {
+                if (patches) {
+                    patches[count] = describe(partition, numbers, (afe_facet){cell, corner});
+                }
+                count++;
+            }
+        }
+    }
+    return count;
+}
+
+static advfe_status find_twins(int64_t count, void *const *group) {
+    for (int64_t k = 1; k < count; k++) {
+        for (int64_t j = 0; j < k; j++) {
+            patch *one = group[k], *other = group[j];
+            if (memcmp(one->numbers, other->numbers, sizeof one->numbers) != 0) {
+                continue;
+            }
+            if (one->place.corner == WHOLE_CELL && one->rank != other->rank) {
+                return AFE_FAIL(ADVFE_ERROR_MESH,
+                                "cell %d of rank %d is also cell %d of rank %d; give each cell to "
+                                "one rank, and leave out ghost cells",
+                                one->cell, one->rank, other->cell, other->rank);
+            }
+            one->twinned = other->twinned = true;
+        }
+    }
+    return ADVFE_OK;
+}
+
+/* As in one process: of the facets that belong to one cell, those with the same masters are
+ * periodic partners, unless all face the same way. */
+static advfe_status judge(int64_t count, void *const *group) {
+    AFE_TRY(find_twins(count, group));
+    const patch *first = NULL;
+    bool partnered = false;
+    for (int64_t k = 0; k < count; k++) {
+        const patch *one = group[k];
+        if (!one->twinned) {
+            first = first ? first : one;
+            partnered = partnered || afe_dot3(first->normal, one->normal) < 1 - 1e-10;
+        }
+    }
+    for (int64_t k = 0; k < count; k++) {
+        ((patch *)group[k])->partnered = partnered;
+    }
+    return ADVFE_OK;
+}
+
+static int64_t order_of(afe_facet place) {
+    return (int64_t)place.cell * 8 + place.corner;
+}
+
+static void keep_boundary(afe_space *space, const patch *patches, int64_t count) {
+    int64_t kept = 0, k = 0;
+    for (int64_t facet = 0; facet < space->facet_count; facet++) {
+        const int64_t order = order_of(space->facets[facet]);
+        while (k < count && order_of(patches[k].place) < order) {
+            k++;
+        }
+        if (k == count || order_of(patches[k].place) != order ||
+            !(patches[k].twinned || patches[k].partnered)) {
+            space->facets[kept] = space->facets[facet];
+            space->facet_cell[kept++] = space->facet_cell[facet];
+        }
+    }
+    space->facet_count = kept;
+}
+
+advfe_status afe_partition_remove_cuts(afe_partition *partition, const int64_t *numbers,
+                                       afe_space *space) {
+    const int64_t count = list_patches(partition, numbers, NULL);
+    patch *patches = NULL;
+    advfe_status status = afe_all_allocated(partition, AFE_NEW(patches, count));
+    if (status == ADVFE_OK) {
+        list_patches(partition, numbers, patches);
+        status = afe_meet(partition, (afe_meeting){patches, count, sizeof *patches, 4, judge});
+    }
+    if (status == ADVFE_OK) {
+        keep_boundary(space, patches, count);
+    }
+    afe_free(patches);
+    return status;
+}

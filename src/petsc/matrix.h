@@ -1,0 +1,27 @@
+/* PETSc matrices as sums of the ranks' parts. */
+#ifndef AFE_PETSC_MATRIX_H
+#define AFE_PETSC_MATRIX_H
+
+#include "src/petsc/partition.h"
+
+#include <petscpc.h>
+
+/* The entries that this rank adds. With `blocks`, the graph is on the rows of the space and stands
+ * for each of the parts × parts blocks in turn, row by row. Without, it is on the unknowns. */
+typedef struct {
+    const afe_csr *graph;
+    int parts;
+    bool blocks;
+    const bool *chosen; /* the rows of the graph to take; NULL for all */
+} afe_pattern;
+
+/* Makes a matrix, or leaves it NULL. MatSetValuesCOO then takes values in the pattern's order. */
+advfe_status afe_petsc_matrix(afe_partition *partition, afe_pattern pattern, Mat *matrix);
+
+/* Makes a preconditioner a parallel factorisation, by Cholesky's method or as LU. */
+PetscErrorCode afe_petsc_choose_factor(PC factor, bool cholesky);
+
+/* The row_bound of afe_ranks. */
+advfe_status afe_petsc_row_bound(void *context, const afe_blend *blend, double *bound);
+
+#endif

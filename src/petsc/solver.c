@@ -1,0 +1,366 @@
+/* Linear systems by KSP. A complex one is solved as a real one with two unknowns in each row. */
+#include "src/petsc/backend.h"
+#include "src/petsc/matrix.h"
+
+#include <float.h>
+#include <petscksp.h>
+
+/* Enough for the mass and for `pade8` with a second step size. */
+enum { SOLVERS = 5, MOST_ITERATIONS = 200000, GMRES_BASIS = 12 };
+
+/* Beyond this skewness, a solve takes thousands of iterations. */
+static const double hopeless_skewness = 100, most_factor_entries = 4e8;
+
+/* How a system is solved. The first three fix the pattern of its matrix and the kind of its KSP. */
+typedef struct {
+    int parts;
+    bool symmetric, direct;
+    double skewness; /* a bound on the norm of M̃⁻¹ × the system's share of K, over B's weight */
+} method;
+
+typedef struct {
+    int64_t last_use; /* 0 if it holds no system */
+    afe_system system;
+    uint64_t revision; /* of the flow; 0 if the system does not depend on it */
+    method how;
+    double turn[2]; /* the unit complex number by which the equation is multiplied */
+    Mat matrix;
+    KSP ksp;
+    Vec b, x;
+} solver;
+
+typedef struct {
+    int64_t clock;
+    solver solvers[SOLVERS];
+} state;
+
+static void discard(solver *one) {
+    if (afe_petsc_is_running()) {
+        (void)AFE_PETSC(KSPDestroy(&one->ksp));
+        (void)AFE_PETSC(MatDestroy(&one->matrix));
+        (void)AFE_PETSC(VecDestroy(&one->b));
+        (void)AFE_PETSC(VecDestroy(&one->x));
+    }
+    *one = (solver){0};
+}
+
+void afe_petsc_release(afe_algebra *algebra) {
+    state *cache = algebra->state;
+    for (int k = 0; k < SOLVERS && cache; k++) {
+        discard(&cache->solvers[k]);
+    }
+    afe_free(cache);
+}
+
+static advfe_status choose_method(afe_algebra *algebra, afe_system system, method *how) {
+    const double weight = hypot(system.advection, system.imaginary);
+    *how = (method){.parts = system.imaginary != 0 ? 2 : 1, .symmetric = afe_is_mass_alone(system)};
+    if (weight != 0) {
+        AFE_TRY(afe_core->require(algebra, AFE_ROW_SUMS));
+        how->skewness = weight * algebra->bound[AFE_ROW_SUMS] / system.mass;
+    }
+    const double entries =
+        afe_core->factor_entries((double)afe_partition_of(algebra->operators)->total,
+                                 algebra->space->corners - 1) *
+        how->parts * how->parts;
+    how->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC
+                      ? how->skewness > hopeless_skewness && entries <= most_factor_entries
+                      : algebra->solver == ADVFE_SOLVER_DIRECT;
+    return ADVFE_OK;
+}
+
+advfe_status afe_petsc_cost(afe_algebra *algebra, afe_system system, double *product,
+                            double *solve) {
+    *product = afe_partition_of(algebra->operators)->product_cost * algebra->fields;
+    method how;
+    AFE_TRY(choose_method(algebra, system, &how));
+    const double digits = -log(algebra->tolerance);
+    const double for_skewness = how.skewness > 0 ? digits / asinh(1 / how.skewness) : 0;
+    if (algebra->lumped) {
+        /* Less than the series of one step, so that a single step is always KSP's. */
+        *solve = fmax(0, for_skewness / 2 - 1) * *product;
+    } else {
+        const double spread = sqrt(afe_mass_spread(algebra->space));
+        const double for_mass = digits / log((spread + 1) / (spread - 1));
+        *solve = (how.symmetric ? 1 : 2 * how.parts) * 4 * (for_mass + for_skewness) * *product;
+    }
+    return ADVFE_OK;
+}
+
+static bool is_current(const afe_algebra *algebra, const solver *one) {
+    return one->last_use > 0 && (one->revision == 0 || one->revision == algebra->flow->revision);
+}
+
+static bool same_kind(method a, method b) {
+    return a.parts == b.parts && a.symmetric == b.symmetric && a.direct == b.direct;
+}
+
+/* The solver that holds the system; else one of its kind that is out of date, so that memory stays
+ * flat; else the one that has been idle longest. */
+static solver *claim(const afe_algebra *algebra, state *cache, afe_system system, method how) {
+    solver *idle = cache->solvers, *stale = NULL;
+    for (solver *one = cache->solvers; one < cache->solvers + SOLVERS; one++) {
+        if (one->last_use > 0 && same_kind(one->how, how)) {
+            if (afe_same_system(one->system, system)) {
+                return one;
+            }
+            stale = is_current(algebra, one) ? stale : one;
+        }
+        idle = one->last_use < idle->last_use ? one : idle;
+    }
+    return stale ? stale : idle;
+}
+
+static advfe_status unpack(afe_algebra *algebra, afe_system system, double *values) {
+    afe_blend blend;
+    double lumped = 0;
+    AFE_TRY(afe_core->blend(algebra, afe_real_part(system), &blend, &lumped));
+    afe_core->unpack(&algebra->space->layout, &blend, lumped, algebra->space->lumped, values);
+    return ADVFE_OK;
+}
+
+/* R + iS becomes [R −S; S R]. Its spectrum is a cross, and once the arms are long they enclose the
+ * origin. The equation is then turned until K's weight is real, which leaves a positive definite
+ * symmetric part, so that restarted GMRES cannot stall. */
+static advfe_status unpack_blocks(afe_algebra *algebra, solver *one, double *values) {
+    const afe_system system = one->system;
+    const int64_t entries = afe_csr_entries(&algebra->space->layout.graph);
+    const double angle = one->how.parts == 2 && one->how.skewness > 1
+                             ? -atan(system.imaginary / system.advection)
+                             : 0;
+    const double c = one->turn[0] = cos(angle), s = one->turn[1] = sin(angle);
+    AFE_TRY(unpack(algebra,
+                   (afe_system){c * system.mass, c * system.advection - s * system.imaginary, 0,
+                                c * system.quadratic},
+                   values));
+    if (one->how.parts == 2) {
+        AFE_TRY(unpack(algebra,
+                       (afe_system){s * system.mass, s * system.advection + c * system.imaginary, 0,
+                                    s * system.quadratic},
+                       values + 2 * entries));
+        for (int64_t k = 0; k < entries; k++) {
+            values[entries + k] = -values[2 * entries + k];
+            values[3 * entries + k] = values[k];
+        }
+    }
+    return ADVFE_OK;
+}
+
+/* The diagonal of M is a multiple of M̃, so Jacobi's preconditioner gives a rate that depends
+ * neither on the mesh nor on its partition. */
+static PetscErrorCode create_ksp(const afe_partition *partition, solver *one) {
+    PC preconditioner = NULL;
+    PetscCall(MatSetOption(one->matrix, MAT_SPD, one->how.symmetric));
+    PetscCall(MatSetOption(one->matrix, MAT_SPD_ETERNAL, PETSC_TRUE));
+    PetscCall(MatCreateVecs(one->matrix, &one->x, &one->b));
+    PetscCall(KSPCreate(partition->communicator, &one->ksp));
+    PetscCall(KSPSetOptionsPrefix(one->ksp, AFE_OPTIONS_PREFIX));
+    PetscCall(KSPSetOperators(one->ksp, one->matrix, one->matrix));
+    PetscCall(KSPSetType(one->ksp, one->how.direct      ? KSPPREONLY
+                                   : one->how.symmetric ? KSPCG
+                                                        : KSPGMRES));
+    PetscCall(KSPGMRESSetRestart(one->ksp, GMRES_BASIS));
+    /* Near rounding, a restart finds another residual than the recurrence did, and may go on. */
+    PetscCall(KSPGMRESSetBreakdownTolerance(one->ksp, 1e30));
+    PetscCall(
+        KSPSetTolerances(one->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    PetscCall(KSPGetPC(one->ksp, &preconditioner));
+    PetscCall(one->how.direct ? afe_petsc_choose_factor(preconditioner, one->how.symmetric)
+                              : PCSetType(preconditioner, PCJACOBI));
+    return KSPSetFromOptions(one->ksp);
+}
+
+static PetscErrorCode take_values(afe_algebra *algebra, solver *one, const double *values) {
+    PC preconditioner = NULL;
+    PetscBool factors = PETSC_FALSE;
+    PetscCall(MatSetValuesCOO(one->matrix, values, INSERT_VALUES));
+    if (!one->ksp) {
+        PetscCall(create_ksp(afe_partition_of(algebra->operators), one));
+    }
+    PetscCall(KSPGetPC(one->ksp, &preconditioner));
+    PetscCall(
+        PetscObjectTypeCompareAny((PetscObject)preconditioner, &factors, PCLU, PCCHOLESKY, ""));
+    algebra->counters[ADVFE_COUNTER_FACTORIZATIONS] += factors;
+    return 0;
+}
+
+static advfe_status assemble(afe_algebra *algebra, solver *one) {
+    afe_partition *partition = afe_partition_of(algebra->operators);
+    const afe_csr *graph = &algebra->space->layout.graph;
+    const int parts = one->how.parts;
+    if (!one->matrix) {
+        AFE_TRY(afe_petsc_matrix(partition, (afe_pattern){graph, parts, true, NULL}, &one->matrix));
+    }
+    double *values = NULL;
+    advfe_status status =
+        afe_all_allocated(partition, AFE_NEW(values, afe_csr_entries(graph) * parts * parts));
+    if (status == ADVFE_OK) {
+        status = unpack_blocks(algebra, one, values);
+    }
+    if (status == ADVFE_OK) {
+        status = AFE_PETSC_ALL(partition, take_values(algebra, one, values));
+    }
+    afe_free(values);
+    return status;
+}
+
+/* Adds to sums[0] for the reference and to sums[1] for M̃⁻¹b: the largest magnitude if `unit` is
+ * NULL, and else the squares in that unit. */
+static void measure(const afe_partition *partition, int parts, const double *b,
+                    const double *reference, const double *unit, double sums[2]) {
+    for (int64_t k = 0; k < partition->owned_count; k++) {
+        const int32_t row = partition->owned[k];
+        const double load = parts == 2 ? fabs(b[2 * k]) + fabs(b[2 * k + 1]) : fabs(b[k]);
+        const double values[] = {reference ? fabs(reference[row]) : 0,
+                                 load * partition->inverse[row]};
+        for (int j = 0; j < 2; j++) {
+            if (unit) {
+                sums[j] += (values[j] / unit[j]) * (values[j] / unit[j]);
+            } else if (values[j] > sums[j] || isnan(values[j])) {
+                sums[j] = values[j];
+            }
+        }
+    }
+}
+
+/* Turns b, and divides it by the norm to which the tolerance is relative. Then one absolute
+ * tolerance serves all fields, and no square overflows. The scale is infinite if b is not finite.
+ */
+static PetscErrorCode normalize(afe_partition *partition, const solver *one,
+                                const double *reference, double *scale) {
+    const int parts = one->how.parts;
+    double *b = NULL, largest[2] = {DBL_MIN, DBL_MIN}, squares[2] = {0};
+    PetscCall(VecGetArray(one->b, &b));
+    measure(partition, parts, b, reference, NULL, largest);
+    afe_partition_reduce(partition, AFE_MAXIMUM, 2, largest);
+    measure(partition, parts, b, reference, largest, squares);
+    afe_partition_reduce(partition, AFE_SUM, 2, squares);
+    const double norm = fmax(largest[0] * sqrt(squares[0]),
+                             largest[1] * sqrt(squares[1]) * (reference ? DBL_EPSILON : 1));
+    *scale = isfinite(largest[1]) ? fmin(fmax(norm, DBL_MIN), DBL_MAX) : INFINITY;
+    for (int64_t k = 0; k < (int64_t)partition->owned_count * parts; k += parts) {
+        const double real = b[k] / *scale, imaginary = parts == 2 ? b[k + 1] / *scale : 0;
+        b[k] = one->turn[0] * real - one->turn[1] * imaginary;
+        if (parts == 2) {
+            b[k + 1] = one->turn[1] * real + one->turn[0] * imaginary;
+        }
+    }
+    return VecRestoreArray(one->b, &b);
+}
+
+/* The relative tolerance is what rounding allows. The options database has the last word on both.
+ */
+static PetscErrorCode set_tolerances(const afe_algebra *algebra, const solver *one) {
+    double relative = fmin(2 * DBL_EPSILON * (1 + one->how.skewness), 1e-6),
+           absolute = algebra->tolerance;
+    PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_rtol", &relative, NULL));
+    PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_atol", &absolute, NULL));
+    return KSPSetTolerances(one->ksp, relative, absolute, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
+static afe_rows field_of(const double *const vectors[2], int parts, int64_t first) {
+    return (afe_rows){
+        parts, 1, {(double *)vectors[0] + first, parts == 2 ? (double *)vectors[1] + first : NULL}};
+}
+
+static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
+                                  const afe_equation *equation, int64_t first,
+                                  KSPConvergedReason *reason, PetscInt *iterations) {
+    afe_partition *partition = afe_partition_of(algebra->operators);
+    const int parts = one->how.parts;
+    double scale = 0;
+    PetscCall(afe_partition_collect(partition, field_of(equation->b, parts, first), one->b));
+    PetscCall(normalize(partition, one, equation->reference ? equation->reference + first : NULL,
+                        &scale));
+    if (isfinite(scale)) {
+        PetscCall(set_tolerances(algebra, one));
+        PetscCall(KSPSolve(one->ksp, one->b, one->x));
+        PetscCall(KSPGetConvergedReason(one->ksp, reason));
+        PetscCall(KSPGetIterationNumber(one->ksp, iterations));
+        PetscCall(VecScale(one->x, scale));
+    } else { /* The overflow is passed on, for the stepper to explain. */
+        PetscCall(VecSetInf(one->x));
+    }
+    return afe_partition_spread(partition, one->x,
+                                field_of((const double *const *)equation->x, parts, first));
+}
+
+static advfe_status solve_fields(afe_algebra *algebra, const solver *one,
+                                 const afe_equation *equation) {
+    for (int field = 0; field < algebra->fields; field++) {
+        KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+        PetscInt iterations = 0;
+        AFE_TRY(AFE_PETSC_ALL(
+            afe_partition_of(algebra->operators),
+            solve_field(algebra, one, equation, field * algebra->stride, &reason, &iterations)));
+        if (!one->how.direct) {
+            algebra->counters[ADVFE_COUNTER_ITERATIONS] += iterations;
+            algebra->counters[ADVFE_COUNTER_PRODUCTS] +=
+                iterations * one->how.parts * one->how.parts;
+        }
+        if (reason < 0) {
+            return AFE_FAIL(ADVFE_ERROR_SOLVER,
+                            "PETSc's solver stopped with %s after %lld iterations; take a shorter "
+                            "step, or change -" AFE_OPTIONS_PREFIX "ksp_type, -" AFE_OPTIONS_PREFIX
+                            "pc_type or their options",
+                            KSPConvergedReasons[reason], (long long)iterations);
+        }
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status divide_by_diagonal(const afe_algebra *algebra, const afe_equation *equation) {
+    afe_partition *partition = afe_partition_of(algebra->operators);
+    for (int64_t field = 0; field < algebra->fields; field++) {
+        double *x = equation->x[0] + field * algebra->stride;
+        afe_core->scale(algebra->stride, x, 1 / equation->system.mass, partition->inverse,
+                        equation->b[0] + field * algebra->stride, 0);
+        AFE_TRY(afe_partition_share(partition, true, x));
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status ensure_state(afe_algebra *algebra) {
+    if (algebra->state) {
+        return ADVFE_OK;
+    }
+    state *made = NULL;
+    const advfe_status status =
+        afe_all_allocated(afe_partition_of(algebra->operators), AFE_NEW(made, 1));
+    if (status == ADVFE_OK) {
+        algebra->state = made;
+    } else {
+        afe_free(made);
+    }
+    return status;
+}
+
+advfe_status afe_petsc_solve(afe_algebra *algebra, const afe_equation *equation) {
+    const afe_system system = equation->system;
+    if (algebra->lumped && afe_is_mass_alone(system)) {
+        return divide_by_diagonal(algebra, equation);
+    }
+    method how;
+    AFE_TRY(ensure_state(algebra));
+    AFE_TRY(choose_method(algebra, system, &how));
+    state *cache = algebra->state;
+    solver *one = claim(algebra, cache, system, how);
+    if (!same_kind(one->how, how)) {
+        discard(one);
+    }
+    advfe_status status = ADVFE_OK;
+    if (!is_current(algebra, one) || !afe_same_system(one->system, system)) {
+        one->system = system;
+        one->how = how;
+        one->revision = how.symmetric ? 0 : algebra->flow->revision;
+        status = assemble(algebra, one);
+    }
+    one->last_use = ++cache->clock;
+    if (status == ADVFE_OK) {
+        status = solve_fields(algebra, one, equation);
+    }
+    if (status != ADVFE_OK) { /* The next try starts afresh, and reads the options again. */
+        discard(one);
+    }
+    return status;
+}

@@ -1,0 +1,38 @@
+mpiexec = find_program('mpiexec', required: petsc_option)
+if not mpiexec.found()
+  subdir_done()
+endif
+
+# Open MPI's settings for more ranks than cores, for root, and for this machine's memory alone as
+# the transport. Open MPI leaks, so the tests count PETSc's memory and the library's themselves.
+mpi_environment = {
+  'OMP_NUM_THREADS': '1',
+  'OPENBLAS_NUM_THREADS': '1',
+  'OMPI_ALLOW_RUN_AS_ROOT': '1',
+  'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
+  'OMPI_MCA_rmaps_base_oversubscribe': '1',
+  'PRTE_MCA_rmaps_default_mapping_policy': ':oversubscribe',
+  'OMPI_MCA_hwloc_base_binding_policy': 'none',
+  'OMPI_MCA_mpi_yield_when_idle': '1',
+  'OMPI_MCA_pml': 'ob1',
+  'OMPI_MCA_btl': 'self,vader',
+  'ASAN_OPTIONS': 'detect_leaks=0',
+}
+
+pieces_dep = declare_dependency(
+  link_with: static_library('pieces', 'pieces.c',
+    c_args: test_arguments, dependencies: [support_dep, petsc_dependencies]),
+  dependencies: [support_dep, petsc_dependencies])
+
+distributed_tests = {}
+foreach name : ['fields', 'bounds']
+  distributed_tests += {name: executable('test_distributed_' + name, 'test_@0@.c'.format(name),
+    c_args: test_arguments, dependencies: [advfe_petsc_dep, pieces_dep])}
+endforeach
+
+foreach name, program : distributed_tests
+  foreach ranks : sanitized ? ['3'] : ['1', '2', '3', '4']
+    test('distributed @0@ on @1@'.format(name, ranks), mpiexec, args: ['-n', ranks, program],
+      env: mpi_environment, suite: 'petsc', is_parallel: false, timeout: 300)
+  endforeach
+endforeach

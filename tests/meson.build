@@ -64,10 +64,10 @@ endforeach
 
 subdir('io')
 subdir('host')
-subdir('bench')
 if have_petsc
   subdir('distributed')
 endif
+subdir('bench')
 subdir('docs')
 if has_examples
   subdir('examples')

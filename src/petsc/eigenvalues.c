@@ -8,6 +8,9 @@
 
 enum { BASIS = 24, SCRATCH = BASIS * (BASIS + 8), MOST_RESTARTS = 20000 };
 
+/* PARPACK's requests. With the second, it also gives x times the matrix of the inner product. */
+enum { FIRST_OPERATOR = -1, OPERATOR = 1, INNER_PRODUCT = 2 };
+
 static const double tolerance = 5e-9;
 
 /* PARPACK sees I + B⁻¹N/unit. The shift gives it full rank, and the unit, about λ, keeps it from
@@ -55,10 +58,14 @@ static advfe_status apply_inner_product(const problem *job) {
 }
 
 /* y = B⁻¹Nx, or NB⁻¹x for a factored B. That one is singular but for a trace, and products with it
- * would lose the digits that its factors keep. */
-static advfe_status apply_quotient(const problem *job) {
+ * would lose the digits that its factors keep. `solved` is B⁻¹x, or NULL if that is not known. */
+static advfe_status apply_quotient(const problem *job, const double *solved) {
     if (job->factor) {
-        AFE_TRY(apply_inner_product(job));
+        if (solved) {
+            memcpy(job->held[1], solved, (size_t)owned_size(job) * sizeof *solved);
+        } else {
+            AFE_TRY(apply_inner_product(job));
+        }
         AFE_TRY(run_map(job, job->apply, job->y));
         return collect(job);
     }
@@ -71,11 +78,12 @@ static advfe_status apply_quotient(const problem *job) {
 }
 
 /* Carries out one of PARPACK's requests, and gives the largest magnitude in the plain product. */
-static advfe_status serve(const problem *job, bool inner, const double *x, double *y,
-                          double *size) {
+static advfe_status serve(const problem *job, a_int request, const double *x, const double *inner_x,
+                          double *y, double *size) {
     const PetscInt owned = owned_size(job);
+    const bool inner = request == INNER_PRODUCT;
     memcpy(job->held[0], x, (size_t)owned * sizeof *x);
-    AFE_TRY(inner ? apply_inner_product(job) : apply_quotient(job));
+    AFE_TRY(inner ? apply_inner_product(job) : apply_quotient(job, inner_x));
     *size = 0;
     for (PetscInt k = 0; k < owned; k++) {
         const double product = job->held[1][k];
@@ -98,9 +106,15 @@ static advfe_status find_start(problem *job, double *start, double *work) {
     const PetscInt owned = owned_size(job);
     double size = 1;
     afe_core->noise(owned, (uint64_t)job->partition->rank + 1, start);
+    if (job->factor) { /* A slow region has small rows, and would otherwise drown the rest. */
+        AFE_TRY(AFE_PETSC_ALL(job->partition, MatGetDiagonal(job->matrix, job->y)));
+        for (PetscInt k = 0; k < owned; k++) {
+            start[k] *= sqrt(job->held[1][k]);
+        }
+    }
     job->unit = 1;
     for (int step = 0; step < 2 && size > 0; step++) {
-        AFE_TRY(serve(job, false, start, work, &size));
+        AFE_TRY(serve(job, FIRST_OPERATOR, start, NULL, work, &size));
         for (PetscInt k = 0; k < owned && size > 0; k++) {
             start[k] = job->held[1][k] / size;
         }
@@ -125,11 +139,13 @@ static advfe_status iterate(problem *job, double *memory, double *value) {
     }
     do {
         if (request != 0) {
-            AFE_TRY(serve(job, request == 2, work + places[0] - 1, work + places[1] - 1, &unused));
+            AFE_TRY(serve(job, request, work + places[0] - 1,
+                          request == OPERATOR ? work + places[2] - 1 : NULL, work + places[1] - 1,
+                          &unused));
         }
         pdsaupd_c(ranks, &request, "G", size, "LA", 1, tolerance, residual, BASIS, basis, size,
                   settings, places, work, scratch, SCRATCH, &info);
-    } while (request == -1 || request == 1 || request == 2);
+    } while (request == FIRST_OPERATOR || request == OPERATOR || request == INNER_PRODUCT);
     if (info == 0) {
         pdseupd_c(ranks, 0, "A", chosen, inverses, basis, size, 0, "G", size, "LA", 1, tolerance,
                   residual, BASIS, basis, size, settings, places, work, scratch, SCRATCH, &info);

@@ -36,5 +36,5 @@ packages += {
   'description': 'libadvfe on meshes that are spread over MPI ranks',
   'requires': 'advfe = @0@, PETSc, mpi-c'.format(meson.project_version()),
   'requires_private': 'parpack',
-  'libs_private': '-lm',
+  'libs': ' -lm', # PETSc's headers call it, and its flags leave it out.
 }

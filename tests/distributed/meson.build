@@ -25,14 +25,33 @@ pieces_dep = declare_dependency(
   dependencies: [support_dep, petsc_dependencies])
 
 distributed_tests = {}
-foreach name : ['fields', 'bounds']
+foreach name : ['fields', 'bounds', 'errors', 'host']
   distributed_tests += {name: executable('test_distributed_' + name, 'test_@0@.c'.format(name),
     c_args: test_arguments, dependencies: [advfe_petsc_dep, pieces_dep])}
 endforeach
 
+if is_variable('trial_dep')
+  distributed_tests += {'memory': executable('test_distributed_memory', 'test_memory.c',
+    objects: advfe_petsc_library.extract_all_objects(recursive: false),
+    c_args: test_arguments, dependencies: [trial_dep, pieces_dep])}
+endif
+
+rank_counts = {'errors': ['2', '4'], 'host': ['1', '3'], 'memory': ['2']}
 foreach name, program : distributed_tests
-  foreach ranks : sanitized ? ['3'] : ['1', '2', '3', '4']
+  foreach ranks : sanitized ? ['2'] : rank_counts.get(name, ['1', '2', '3', '4'])
     test('distributed @0@ on @1@'.format(name, ranks), mpiexec, args: ['-n', ranks, program],
       env: mpi_environment, suite: 'petsc', is_parallel: false, timeout: 300)
   endforeach
 endforeach
+
+if has_examples and not sanitized and vtk_python.found()
+  test('distributed example', vtk_python,
+    args: [files('test_example.py'), mpiexec.full_path(), distributed_example],
+    env: mpi_environment + {
+      'ADVFE_LIBRARY': advfe_library.get_shared_lib().full_path(),
+      'PYTHONDONTWRITEBYTECODE': '1',
+      'PYTHONPATH': ':'.join([meson.project_source_root() / 'src' / 'python',
+        meson.project_source_root() / 'tests' / 'io']),
+    },
+    suite: 'petsc', is_parallel: false, timeout: 300)
+endif

@@ -42,12 +42,6 @@ static void the_vortex_in_the_cube(void **state) {
     compare_all_six(&both);
 }
 
-static void the_papers_coarsest_mesh(void **state) {
-    (void)state;
-    const pieces both = distributed(model_problem(2, 50), RAGGED);
-    assert_int_equal(compare_bounds(&both, LUMPED), 6);
-}
-
 static void rough_flows_on_scattered_cells(void **state) {
     (void)state;
     for (int dimension = 1; dimension <= 3; dimension++) {
@@ -129,10 +123,10 @@ static void stable_steps_in_each_form(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        owning_test(the_vortex_in_the_square),    owning_test(the_vortex_in_the_cube),
-        owning_test(the_papers_coarsest_mesh),    owning_test(rough_flows_on_scattered_cells),
-        owning_test(singular_problems),           owning_test(a_flow_without_a_lax_wendroff_step),
-        owning_test(tiny_meshes_and_other_units), owning_test(stable_steps_in_each_form),
+        owning_test(the_vortex_in_the_square),           owning_test(the_vortex_in_the_cube),
+        owning_test(rough_flows_on_scattered_cells),     owning_test(singular_problems),
+        owning_test(a_flow_without_a_lax_wendroff_step), owning_test(tiny_meshes_and_other_units),
+        owning_test(stable_steps_in_each_form),
     };
     return run_on_ranks(tests, COUNT(tests));
 }

@@ -1,9 +1,9 @@
 # Each page's C code is compiled and run. The README must show the first example as it is.
 page_tool = [find_program('python3'), files('page.py')]
-pages = {'tutorial': ['../../docs/tutorial.md', []]}
-if import('fs').exists('../../README.md')
-  pages += {'readme': ['../../README.md', files('../../examples/first.c')]}
-endif
+pages = {
+  'readme': ['../../README.md', files('../../examples/first.c')],
+  'tutorial': ['../../docs/tutorial.md', []],
+}
 foreach name, page : pages
   page_source = custom_target(input: page[0], output: name + '.c',
     command: [page_tool, 'extract', '@INPUT@', '@OUTPUT@'])

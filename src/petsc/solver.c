@@ -6,7 +6,7 @@
 #include <petscksp.h>
 
 /* Enough for the mass and for `pade8` with a second step size. */
-enum { SOLVERS = 5, MOST_ITERATIONS = 200000, GMRES_BASIS = 12 };
+enum { SOLVERS = 5, MOST_ITERATIONS = 200000, GMRES_BASIS = 8 };
 
 /* Beyond this skewness, a solve takes thousands of iterations. */
 static const double hopeless_skewness = 100, most_factor_entries = 4e8;
@@ -156,14 +156,16 @@ static PetscErrorCode create_ksp(const afe_partition *partition, solver *one) {
     PetscCall(KSPCreate(partition->communicator, &one->ksp));
     PetscCall(KSPSetOptionsPrefix(one->ksp, AFE_OPTIONS_PREFIX));
     PetscCall(KSPSetOperators(one->ksp, one->matrix, one->matrix));
-    PetscCall(KSPSetType(one->ksp, one->how.direct      ? KSPPREONLY
+    PetscCall(KSPSetType(one->ksp, one->how.direct      ? KSPRICHARDSON
                                    : one->how.symmetric ? KSPCG
                                                         : KSPGMRES));
     PetscCall(KSPGMRESSetRestart(one->ksp, GMRES_BASIS));
     /* Near rounding, a restart finds another residual than the recurrence did, and may go on. */
     PetscCall(KSPGMRESSetBreakdownTolerance(one->ksp, 1e30));
-    PetscCall(
-        KSPSetTolerances(one->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    /* A second direct solve, for the residual, wins back what pivoting has lost. */
+    const PetscInt most = !one->how.direct ? MOST_ITERATIONS : one->how.symmetric ? 1 : 2;
+    PetscCall(KSPSetTolerances(one->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, most));
+    PetscCall(KSPSetNormType(one->ksp, one->how.direct ? KSP_NORM_NONE : KSP_NORM_DEFAULT));
     PetscCall(KSPGetPC(one->ksp, &preconditioner));
     PetscCall(one->how.direct ? afe_petsc_choose_factor(preconditioner, one->how.symmetric)
                               : PCSetType(preconditioner, PCJACOBI));
@@ -263,6 +265,17 @@ static afe_rows field_of(const double *const vectors[2], int parts, int64_t firs
         parts, 1, {(double *)vectors[0] + first, parts == 2 ? (double *)vectors[1] + first : NULL}};
 }
 
+/* Without a norm to watch, KSP overlooks a factorisation that failed. */
+static PetscErrorCode find_reason(KSP ksp, KSPConvergedReason *reason) {
+    PC preconditioner = NULL;
+    PCFailedReason failure = PC_NOERROR;
+    PetscCall(KSPGetConvergedReason(ksp, reason));
+    PetscCall(KSPGetPC(ksp, &preconditioner));
+    PetscCall(PCGetFailedReasonRank(preconditioner, &failure));
+    *reason = failure == PC_NOERROR ? *reason : KSP_DIVERGED_PC_FAILED;
+    return 0;
+}
+
 static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
                                   const afe_equation *equation, int64_t first,
                                   KSPConvergedReason *reason, PetscInt *iterations) {
@@ -275,7 +288,7 @@ static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
     if (isfinite(scale)) {
         PetscCall(set_tolerances(algebra, one));
         PetscCall(KSPSolve(one->ksp, one->b, one->x));
-        PetscCall(KSPGetConvergedReason(one->ksp, reason));
+        PetscCall(find_reason(one->ksp, reason));
         PetscCall(KSPGetIterationNumber(one->ksp, iterations));
         PetscCall(VecScale(one->x, scale));
     } else { /* The overflow is passed on, for the stepper to explain. */
@@ -285,26 +298,31 @@ static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
                                 field_of((const double *const *)equation->x, parts, first));
 }
 
+static advfe_status check_reason(KSPConvergedReason reason, PetscInt iterations) {
+    if (reason >= 0) {
+        return ADVFE_OK;
+    }
+    return AFE_FAIL(ADVFE_ERROR_SOLVER,
+                    "PETSc's solver stopped with %s after %lld iterations; take a shorter step, or "
+                    "change -" AFE_OPTIONS_PREFIX "ksp_type, -" AFE_OPTIONS_PREFIX
+                    "pc_type or their options",
+                    KSPConvergedReasons[reason], (long long)iterations);
+}
+
 static advfe_status solve_fields(afe_algebra *algebra, const solver *one,
                                  const afe_equation *equation) {
     for (int field = 0; field < algebra->fields; field++) {
         KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
         PetscInt iterations = 0;
-        AFE_TRY(AFE_PETSC_ALL(
-            afe_partition_of(algebra->operators),
-            solve_field(algebra, one, equation, field * algebra->stride, &reason, &iterations)));
+        const advfe_status status = AFE_PETSC(
+            solve_field(algebra, one, equation, field * algebra->stride, &reason, &iterations));
         if (!one->how.direct) {
             algebra->counters[ADVFE_COUNTER_ITERATIONS] += iterations;
             algebra->counters[ADVFE_COUNTER_PRODUCTS] +=
                 iterations * one->how.parts * one->how.parts;
         }
-        if (reason < 0) {
-            return AFE_FAIL(ADVFE_ERROR_SOLVER,
-                            "PETSc's solver stopped with %s after %lld iterations; take a shorter "
-                            "step, or change -" AFE_OPTIONS_PREFIX "ksp_type, -" AFE_OPTIONS_PREFIX
-                            "pc_type or their options",
-                            KSPConvergedReasons[reason], (long long)iterations);
-        }
+        AFE_TRY(afe_together(afe_partition_of(algebra->operators),
+                             status == ADVFE_OK ? check_reason(reason, iterations) : status));
     }
     return ADVFE_OK;
 }

@@ -43,7 +43,7 @@ void assert_same_run(const pieces *both, advfe_stepper *part, advfe_stepper *who
 void assert_common(double value);
 
 /* Runs a program's tests between PetscInitialize and PetscFinalize, and fails if PETSc is left with
- * an object or with memory. */
+ * an object. */
 int run_on_ranks(const struct CMUnitTest *tests, size_t count);
 
 #endif

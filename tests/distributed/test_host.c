@@ -194,7 +194,8 @@ static void a_node_in_none_of_the_ranks_cells_keeps_its_value(void **state) {
     advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_THETA, CONSISTENT, 0.5);
     assert_ok(advfe_stepper_set_source(stepper, (double[]){2, 2, 2}));
     assert_ok(advfe_stepper_advance(stepper, field, 1));
-    assert_arrays_near(field, ((double[]){2, 3, 3}), p.nodes, 1e-14);
+    assert_arrays_near(field, this_rank == 0 ? ((double[]){2, 3, 3}) : ((double[]){1, 2, 3}), 3,
+                       1e-14);
 }
 
 static bool is_refused(MPI_Comm communicator, const char *text) {

@@ -23,6 +23,9 @@ typedef struct {
 } saving;
 
 static advfe_status system_failure(const char *action, const char *path, int code) {
+    if (code == ENOMEM) {
+        return AFE_FAIL(ADVFE_ERROR_MEMORY, "out of memory: cannot %s \"%.600s\"", action, path);
+    }
     char reason[128] = "";
     (void)strerror_r(code, reason, sizeof reason);
     const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;

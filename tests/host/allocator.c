@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* The linker sends calls of NAME to wrapped_NAME, and those of real_NAME to NAME. */
 #define WRAP(type, name, parameters)                                                               \
@@ -14,6 +15,8 @@
     type wrapped_##name parameters __asm__("__wrap_" #name)
 
 WRAP(void *, calloc, (size_t count, size_t size));
+WRAP(void *, mmap64, (void *at, size_t size, int access, int flags, int file, off_t offset));
+WRAP(int, munmap, (void *at, size_t size));
 WRAP(locale_t, newlocale, (int mask, const char *name, locale_t base));
 WRAP(FILE *, fdopen, (int descriptor, const char *mode));
 WRAP(void *, afe_allocate, (int64_t count, size_t size));
@@ -21,7 +24,7 @@ WRAP(void, afe_free, (void *memory));
 
 static bool watching;
 static shortage present;
-static _Atomic int64_t requests, own_refusals, suitesparse_refusals, live;
+static _Atomic int64_t requests, own_refusals, suitesparse_refusals, live, mapped;
 
 static bool refuse(_Atomic int64_t *refusals) {
     if (!watching) {
@@ -43,6 +46,21 @@ static void *counted(void *block) {
 
 void *wrapped_calloc(size_t count, size_t size) {
     return refuse(&own_refusals) ? NULL : real_calloc(count, size);
+}
+
+/* Meson asks for 64-bit offsets, with which glibc gives mmap this name. A mapping is counted in
+ * bytes, so that one that is released only in part shows too. */
+void *wrapped_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset) {
+    if (refuse(&own_refusals)) {
+        return MAP_FAILED;
+    }
+    mapped += (int64_t)size;
+    return real_mmap64(at, size, access, flags, file, offset);
+}
+
+int wrapped_munmap(void *at, size_t size) {
+    mapped -= (int64_t)size;
+    return real_munmap(at, size);
 }
 
 locale_t wrapped_newlocale(int mask, const char *name, locale_t base) {
@@ -111,4 +129,8 @@ allocation_report stop_watching(void) {
 
 int64_t live_blocks(void) {
     return live;
+}
+
+int64_t mapped_bytes(void) {
+    return mapped;
 }

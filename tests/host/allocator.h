@@ -28,4 +28,7 @@ allocation_report stop_watching(void);
 /* The blocks that the library and SuiteSparse hold. */
 int64_t live_blocks(void);
 
+/* The size of the library's own mappings, in which it keeps its large blocks. */
+int64_t mapped_bytes(void);
+
 #endif

@@ -10,7 +10,7 @@ host_support_dep = declare_dependency(
 
 # See allocator.h.
 wrapped = []
-foreach name : ['calloc', 'newlocale', 'fdopen', 'afe_allocate', 'afe_free']
+foreach name : ['calloc', 'mmap64', 'munmap', 'newlocale', 'fdopen', 'afe_allocate', 'afe_free']
   wrapped += '-Wl,--wrap=' + name
 endforeach
 trial_dep = declare_dependency(

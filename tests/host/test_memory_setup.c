@@ -51,12 +51,12 @@ static void meshes(void **state) {
     fail_each_choice(OPERATION(with_square, add_label), 4);
 }
 
-/* The last is large enough to be renumbered, and for threads. */
+/* The last is large enough to be renumbered, for threads, and for blocks that are mapped. */
 static void with_mesh(scene *s) {
     generator random = {2};
     s->p.mesh = s->choice < 3    ? irregular_box(s->choice + 1, 3, &random)
                 : s->choice == 3 ? unit_box(2, 4, 3)
-                                 : irregular_box(2, 70, &random);
+                                 : irregular_box(2, 90, &random);
     s->p.nodes = advfe_mesh_node_count(s->p.mesh);
 }
 

@@ -150,7 +150,7 @@ typedef struct {
 
 /* A lasting shortage is followed by a look at the scene, a brief one by a second call. */
 static outcome run(operation what, scene s, shortage plan, view *seen) {
-    const int64_t held = live_blocks();
+    const int64_t held = live_blocks(), mapped = mapped_bytes();
     what.prepare(&s);
     describe_case("%s, choice %d, %s, mass %d, solver %d; allocation %lld fails%s", what.name,
                   s.choice, advfe_scheme_name(s.method.scheme), s.mass, s.solver,
@@ -172,6 +172,7 @@ static outcome run(operation what, scene s, shortage plan, view *seen) {
     note_scene(seen, &s);
     clear_scene(&s);
     assert_near((double)live_blocks(), (double)held, 0);
+    assert_near((double)mapped_bytes(), (double)mapped, 0);
     return (outcome){report, status == ADVFE_OK};
 }
 

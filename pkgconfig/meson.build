@@ -33,6 +33,7 @@ foreach package : packages
       'version': meson.project_version(),
       'requires': '',
       'requires_private': '',
+      'libs': '',
       'libs_private': '',
       'cflags': '-I${includedir}',
     } + package,

@@ -3,6 +3,9 @@ script_python = import('python').find_installation()
 script_environment = {'PYTHONPATH': meson.current_source_dir(), 'PYTHONDONTWRITEBYTECODE': '1'}
 
 abi_libraries = {'advfe': advfe_library.get_shared_lib()}
+if have_petsc
+  abi_libraries += {'advfe-petsc': advfe_petsc_library.get_shared_lib()}
+endif
 
 foreach name, library : abi_libraries
   test('symbols of ' + name, script_python,

@@ -43,6 +43,7 @@ def setUpModule():
     unittest.addModuleCleanup(temporary.cleanup)
     scratch = Path(temporary.name).resolve()
     shutil.copytree(HERE, scratch / "user")
+    shutil.copy(HERE.parents[1] / "examples/distributed.c", scratch / "user")
     repository = scratch / "libadvfe.git"
     run("git", "init", "--bare", repository)
     git = ["git", f"--git-dir={repository}", "--work-tree=.", "-c", "user.name=test",
@@ -73,6 +74,11 @@ class InstalledTests:
         self.expect_answer(folder / "program", static,
                            **({} if static else {"LD_LIBRARY_PATH": self.libdir}))
 
+    def expect_distributed_norm(self, program, **variables):
+        """crank_nicolson keeps the norm of the start, which is 2000 B(5, 9) to 4 digits here."""
+        output = run(program, "-steps", "3", **variables)
+        self.assertAlmostEqual(float(output.split()[-3]), 2000 / 6435, places=4)
+
     def test_files(self):
         self.assertEqual(self.flags("--modversion", "advfe"), [VERSION])
         self.assertEqual((self.libdir / "libadvfe.so").resolve().name, f"libadvfe.so.{VERSION}")
@@ -97,6 +103,8 @@ class InstalledTests:
         self.expect_answer(build / "static", static=True)
         if "fortran" in PARTS:
             self.expect_answer(build / "fortran")
+        if "petsc" in PARTS:
+            self.expect_distributed_norm(build / "distributed")
 
     if "fortran" in PARTS:
         def test_fortran_through_pkg_config_and_from_its_source(self):
@@ -109,6 +117,18 @@ class InstalledTests:
             if "clang" not in C[-1]:
                 self.build_and_run(*FORTRAN, probe, *self.static_flags("advfe-fortran"),
                                    static=True)
+
+    if "petsc" in PARTS:
+        def test_the_distributed_example_builds_alone_with_mpicc(self):
+            folder = Path(tempfile.mkdtemp(dir=scratch))
+            run("mpicc", "-Wall", "-Werror", scratch / "user/distributed.c",
+                *self.flags("--cflags", "--libs", "advfe-petsc"), folder=folder)
+            self.expect_distributed_norm(folder / "a.out", LD_LIBRARY_PATH=self.libdir)
+
+            (folder / "header.c").write_text("#include <advfe/petsc.h>\n")
+            for compiler in (["mpicc", "-std=c99", "-pedantic-errors"], ["mpicxx", "-xc++"]):
+                run(*compiler, "-fsyntax-only", "header.c", *self.flags("--cflags", "advfe"),
+                    folder=folder)
 
     if "python" in PARTS:
         def test_python_finds_its_own_library(self):

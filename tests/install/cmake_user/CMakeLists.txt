@@ -19,3 +19,8 @@ if("fortran" IN_LIST components)
   add_executable(fortran ../probe.f90)
   target_link_libraries(fortran advfe::fortran)
 endif()
+
+if("petsc" IN_LIST components)
+  add_executable(distributed ../distributed.c)
+  target_link_libraries(distributed advfe::petsc m)
+endif()

@@ -324,6 +324,22 @@ static void outflow_does_not_hide_an_instability(void **state) {
     }
 }
 
+static void check_loose_run(const problem *p, method m, advfe_mass mass) {
+    for (int forced = 0; has_limit(m) && forced <= 1; forced++) {
+        advfe_stepper *stepper = stepper_for_method(p, m, mass, 0.99 * limit_of(p, m, mass));
+        with_option(with_option(stepper, ADVFE_OPTION_TOLERANCE, 1e-4), ADVFE_OPTION_SOLVER,
+                    ADVFE_SOLVER_ITERATIVE);
+        assert_ok(advfe_stepper_set_source(stepper, forced ? rough_field(p) : NULL));
+        advanced_singly(p, stepper, sample_scalar(p->mesh, smooth_field), 50);
+    }
+}
+
+static void the_error_of_a_loose_tolerance_is_not_taken_for_growth(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 8);
+    for_each_method(METHOD_COUNT, &p, check_loose_run);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_scheme_that_always_grows_needs_leave_and_stops_at_overflow),
@@ -339,6 +355,7 @@ int main(void) {
         owning_test(a_field_that_has_left_may_decay_through_the_denormal_numbers),
         owning_test(implicit_lax_wendroff_runs_at_its_limit_and_not_beyond),
         owning_test(outflow_does_not_hide_an_instability),
+        owning_test(the_error_of_a_loose_tolerance_is_not_taken_for_growth),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -223,6 +223,50 @@ static void a_spectrum_and_a_limit_follow_the_velocity(void **state) {
     assert_relative(stable_step_of(stepper), limit / 3, 1e-4);
 }
 
+/* Round-off hides the slow cells from the dense limit, so the step is tested by what it does. */
+static void a_flow_that_fades_over_seventeen_orders_gets_a_sharp_limit(void **state) {
+    (void)state;
+    problem p = small_problem(2, &(generator){10});
+    double *velocity = copy_of(p.velocity, 2 * p.nodes);
+    for (int32_t i = 0; i < 2 * p.nodes; i++) {
+        velocity[i] *= exp(-40 * advfe_mesh_coordinates(p.mesh)[i - i % 2]);
+    }
+    use_velocity(&p, velocity);
+    const method m = {ADVFE_SCHEME_LAX_WENDROFF, 0};
+    for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
+        const reference r = reference_for(&p, mass);
+        const double limit = stable_step_of(stepper_for(&p, m.scheme, mass, 1));
+        assert_near(dense_norm(step_matrix(&r, m, limit)), 1, 1e-13);
+        assert_true(dense_norm(step_matrix(&r, m, 1.05 * limit)) > 1 + 1e-13);
+        check_norms(&p, mass);
+    }
+}
+
+/* Each eigenvalue is then double. */
+static void a_mesh_in_two_equal_pieces_has_the_bounds_of_one(void **state) {
+    (void)state;
+    const problem one = small_problem(2, &(generator){11});
+    const mesh_arrays piece = arrays_of_mesh(one.mesh);
+    const int32_t values = 2 * one.nodes, corners = 3 * piece.cell_count;
+    const mesh_arrays both = {2, 2 * one.nodes,        zeros(2 * values),
+                              3, 2 * piece.cell_count, owned_memory(2 * corners, sizeof(int32_t))};
+    double *velocity = zeros(2 * values);
+    for (int32_t i = 0; i < 2 * values; i++) {
+        both.coordinates[i] = piece.coordinates[i % values] + (i < values ? 0 : 2);
+        velocity[i] = one.velocity[i % values];
+    }
+    for (int32_t i = 0; i < 2 * corners; i++) {
+        both.cells[i] = piece.cells[i % corners] + (i < corners ? 0 : one.nodes);
+    }
+    const problem two = problem_on(mesh_from_arrays(both), velocity);
+    for (int k = 0; k < 8; k++) {
+        const advfe_mass mass = (advfe_mass)(k % 2);
+        const reference r = reference_for(&one, mass);
+        assert_relative(bound_of(&two, mass, (advfe_bound)(k / 2)),
+                        reference_bound(&r, (advfe_bound)(k / 2)), 1e-7);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(distorted_meshes),
@@ -235,6 +279,8 @@ int main(void) {
         owning_test(eta_below_one_is_still_the_eigenvalue),
         owning_test(norms_and_their_upper_bounds_hold_where_k_is_not_skew),
         owning_test(a_spectrum_and_a_limit_follow_the_velocity),
+        owning_test(a_flow_that_fades_over_seventeen_orders_gets_a_sharp_limit),
+        owning_test(a_mesh_in_two_equal_pieces_has_the_bounds_of_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -167,6 +167,25 @@ static void the_joined_sides_are_no_boundary(void **state) {
     }
 }
 
+/* A cell then holds a node together with its own image, or two cells share two facets. */
+static void a_slab_may_be_one_or_two_cells_thick(void **state) {
+    (void)state;
+    for (int32_t thickness = 1; thickness <= 2; thickness++) {
+        advfe_mesh *mesh = NULL;
+        assert_ok(advfe_mesh_create_box(3, (int32_t[]){4, 3, thickness}, NULL, NULL, 4, &mesh));
+        problem p = problem_in_flow(own_mesh(mesh), model_velocity);
+        use_form(&p, ADVFE_FORM_CONVECTIVE);
+        for_each_method(LINEAR_COUNT, &p, check_images);
+
+        use_velocity(&p, sample_vector(mesh, uniform_velocity));
+        use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+        advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 0.01);
+        assert_ok(advfe_stepper_set_inflow(stepper, filled(1, p.nodes)));
+        advanced(&p, stepper, zeros(p.nodes), 1);
+        assert_relative(balance_of(stepper, ADVFE_BALANCE_INFLOW), 0.015, 1e-13);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_wave_goes_round_four_times_at_the_expected_order),
@@ -174,6 +193,7 @@ int main(void) {
         owning_test(lax_wendroff_has_its_classical_limit_on_a_circle),
         owning_test(the_callers_pairs_join_any_set_of_axes),
         owning_test(the_joined_sides_are_no_boundary),
+        owning_test(a_slab_may_be_one_or_two_cells_thick),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -311,9 +311,10 @@ static void outflow_does_not_hide_an_instability(void **state) {
     problem p = problem_in_flow(unit_box(2, 40, 0), uniform_velocity);
     use_boundary(&p, ADVFE_BOUNDARY_OPEN);
     const method explicit[] = {{ADVFE_SCHEME_RK4, 0}, {ADVFE_SCHEME_REGULARIZED, 2}};
-    for (int k = 0; k < COUNT(explicit); k++) {
-        advfe_stepper *stepper = stepper_for_method(&p, explicit[k], CONSISTENT,
-                                                    2 * limit_of(&p, explicit[k], CONSISTENT));
+    for (int k = 0; k < 10; k++) {
+        const method m = explicit[k % 2];
+        advfe_stepper *stepper =
+            stepper_for_method(&p, m, CONSISTENT, (1.7 + 0.1 * k) * limit_of(&p, m, CONSISTENT));
         double *field = sample_scalar(p.mesh, leaving_blob);
         advfe_status status = ADVFE_OK;
         for (int count = 0; count < 200 && status == ADVFE_OK; count++) {

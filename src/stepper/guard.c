@@ -5,13 +5,16 @@
 
 enum { PROBE_INTERVAL = 48 };
 
-/* These show no growth of the norm when their step is too long, so it is examined beforehand. */
-static bool is_examined_first(const afe_scheme *scheme) {
-    return scheme->limited_by == AFE_BY_NORM_Q || scheme->limited_by == AFE_BY_UPWIND;
+/* A step that is too long for these need not show in the norm, so it is examined beforehand. Where
+ * K is not skew, outflow or expansion can lower the norm while a few nodes blow up. */
+static bool is_examined_first(const advfe_stepper *stepper) {
+    const afe_limit_kind kind = stepper->scheme->limited_by;
+    return kind == AFE_BY_NORM_Q || kind == AFE_BY_UPWIND ||
+           (kind == AFE_BY_NORM_A && !afe_setting_is_skew(stepper->operators->flow.setting));
 }
 
 bool afe_guard_is_watching(const advfe_stepper *stepper) {
-    if (stepper->allow_growth || is_examined_first(stepper->scheme)) {
+    if (stepper->allow_growth || is_examined_first(stepper)) {
         return false;
     }
     return stepper->scheme->limited_by != AFE_BY_NOTHING ||
@@ -35,7 +38,7 @@ advfe_status afe_guard_admit(advfe_stepper *stepper, double step) {
         return ADVFE_OK;
     }
     AFE_TRY(afe_check_ever_stable(stepper));
-    return is_examined_first(stepper->scheme) ? afe_check_limit(stepper, step) : ADVFE_OK;
+    return is_examined_first(stepper) ? afe_check_limit(stepper, step) : ADVFE_OK;
 }
 
 /* Where only overflow is looked for, the cheaper norm will do. */

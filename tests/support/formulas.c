@@ -43,8 +43,9 @@ bool is_never_stable(method m) {
 }
 
 bool has_no_stable_step(const problem *p, method m, advfe_mass mass) {
-    return is_never_stable(m) || (m.scheme == ADVFE_SCHEME_LAX_WENDROFF && mass == CONSISTENT &&
-    advfe_mesh_dimension(p->mesh) == 1 && !advfe_mesh_masters(p->mesh));
+    return is_never_stable(m) ||
+           (m.scheme == ADVFE_SCHEME_LAX_WENDROFF && mass == CONSISTENT &&
+            advfe_mesh_dimension(p->mesh) == 1 && !advfe_mesh_masters(p->mesh));
 }
 
 bool needs_skew(method m) {
@@ -65,7 +66,8 @@ advfe_stepper *stepper_for_method(const problem *p, method m, advfe_mass mass, d
 
 double working_step(const problem *p, method m, advfe_mass mass) {
     const double courant = 1 / bound_of(p, mass, ADVFE_BOUND_NORM_A);
-    return has_no_stable_step(p, m, mass) ? 0.3 * courant
+    return has_no_stable_step(p, m, mass)
+               ? 0.3 * courant
                : fmin(2 * courant, 0.9 * stable_step_of(stepper_for_method(p, m, mass, courant)));
 }
 

@@ -45,7 +45,7 @@ typedef struct {
     dense a, q;
     dense inflow; /* acts on g in the same way: u' + Au = inflow Lᵀg + Lᵀf */
     dense from_field, to_field;
-dense k, g; /* for z itself */
+    dense k, g; /* for z itself */
 } reference;
 
 reference reference_for(const problem *p, advfe_mass mass);

@@ -16,6 +16,7 @@ contains
         integer(int64) :: count
         operators = ring(8)
         ! Rows of a table are not contiguous.
+        table = 0
         table(1, :) = wave(8, 0.0_dp)
         call ok(advfe_operators_apply(operators, ADVFE_MATRIX_K, table(1, :), table(2, :)))
         call near(table(2, :), sin(pi/4)*wave(8, -pi/2), "K of a wave")

@@ -2,6 +2,7 @@
 
 typedef __m256d part;
 
+#define part_widen(x) _mm256_cvtps_pd(_mm_loadu_ps(x))
 #define part_fma _mm256_fmadd_pd
 #define part_max _mm256_max_pd
 #define part_min _mm256_min_pd

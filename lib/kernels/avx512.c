@@ -3,6 +3,7 @@
 
 typedef __m512d part;
 
+#define part_widen(x) _mm512_cvtps_pd(_mm256_loadu_ps(x))
 #define part_fma _mm512_fmadd_pd
 #define part_max _mm512_max_pd
 #define part_min _mm512_min_pd

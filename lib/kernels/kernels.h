@@ -18,6 +18,7 @@ typedef struct {
     int fields;
     double *x, *y;
     const double *b;
+    const float *rounded; /* S in single precision, to be used instead, for one field; or NULL */
 } afe_operands;
 
 /* A triangular solve as a list of panels. Panel p sets the 8 unknowns from 8p on to the sum, over

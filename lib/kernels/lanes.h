@@ -1,5 +1,5 @@
 /* Eight doubles at once. The including file defines `part`, its widest vector, with part_fma,
- * part_max, part_min, part_window and part_gather. */
+ * part_max, part_min, part_widen, part_window and part_gather. */
 #ifndef AFE_LANES_H
 #define AFE_LANES_H
 
@@ -33,6 +33,7 @@ INLINE part part_if_positive(part condition, part yes, part no) {
 
 LANEWISE(splat(double value), value - (part){0})
 LANEWISE(load(const double *x), ((const loose_part *)x)[h])
+LANEWISE(widen(const float *x), part_widen(x + h * PART_SIZE))
 LANEWISE(add(lanes a, lanes b), a.at[h] + b.at[h])
 LANEWISE(subtract(lanes a, lanes b), a.at[h] - b.at[h])
 LANEWISE(multiply(lanes a, lanes b), a.at[h] * b.at[h])

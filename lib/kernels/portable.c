@@ -2,6 +2,7 @@
  */
 typedef double part __attribute__((vector_size(16)));
 
+#define part_widen(x) ((part){(x)[0], (x)[1]})
 #define part_fma(a, b, c) ((a) * (b) + (c))
 #define part_max(a, b) part_if_positive((a) - (b), a, b)
 #define part_min(a, b) part_if_positive((a) - (b), b, a)

@@ -24,7 +24,7 @@ static vector basis(const problem *one, int k) {
 
 static void apply_part(const problem *one, afe_shifted matrix, double sign, double *x, double keep,
                        double *y) {
-    afe_sweep((afe_operands){one->job->layout, matrix.values, 1, x, y, NULL}, 1,
+    afe_sweep((afe_operands){one->job->layout, matrix.values, 1, x, y, NULL, NULL}, 1,
               &(afe_term){sign * matrix.weight, sign * matrix.shift, keep, 0});
 }
 

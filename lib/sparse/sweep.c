@@ -77,7 +77,7 @@ void afe_sweep(afe_operands operands, int64_t count, const afe_term *terms) {
     if (count == 0 || layout->slice_count == 0) {
         return;
     }
-    const int64_t doubles = layout->value_count / layout->slice_count +
+    const int64_t doubles = layout->value_count / layout->slice_count / (operands.rounded ? 2 : 1) +
                             (operands.b ? 3 : 2) * AFE_LANES * operands.fields;
     sweep job = {{operands, operands}, count, terms, doubles * (int64_t)sizeof(double)};
     afe_vector_swap(&job.operands[1].x, &job.operands[1].y);
@@ -87,7 +87,7 @@ void afe_sweep(afe_operands operands, int64_t count, const afe_term *terms) {
 void afe_multiply(const afe_layout *layout, const double *values, int fields, double weight,
                   const double *x, double keep, double *y) {
     /* A single term does not write to x. */
-    afe_sweep((afe_operands){layout, values, fields, (double *)x, y, NULL}, 1,
+    afe_sweep((afe_operands){layout, values, fields, (double *)x, y, NULL, NULL}, 1,
               &(afe_term){.product = weight, .previous = keep});
 }
 

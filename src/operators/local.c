@@ -6,6 +6,8 @@
 /* Enough for `fct`, and for `pade8` with a second step size. */
 enum { SCALED_MATRICES = 3, SOLVERS = 5 };
 
+enum { WORK = 3 };
+
 /* Without a past to learn from, a system is taken to be solved this often. */
 static const double assumed_uses = 16;
 
@@ -19,6 +21,8 @@ typedef struct {
     stamp stamps[SCALED_MATRICES];
     afe_sum sums[SCALED_MATRICES];
     double *values[SCALED_MATRICES]; /* M̃⁻¹ × sum */
+    float *rounded[SCALED_MATRICES];
+    bool is_rounded[SCALED_MATRICES];
 } scaled_cache;
 
 typedef struct {
@@ -33,7 +37,7 @@ typedef struct {
     scaled_cache scaled;
     stamp stamps[SOLVERS];
     solver solvers[SOLVERS];
-    double *work;  /* two vectors */
+    double *work;  /* WORK vectors */
     double *basis; /* of GMRES */
     double *fluxes;
     afe_paired paired;
@@ -55,6 +59,7 @@ static void release(afe_algebra *algebra) {
     }
     for (int k = 0; k < SCALED_MATRICES; k++) {
         afe_free(local->scaled.values[k]);
+        afe_free(local->scaled.rounded[k]);
     }
     for (int k = 0; k < SOLVERS; k++) {
         afe_factor_release(&local->solvers[k].factor);
@@ -89,7 +94,7 @@ static bool same_sum(afe_sum a, afe_sum b) {
 }
 
 /* M̃⁻¹ × sum, for a sum that holds a matrix other than M̃. */
-static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum,
+static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum, bool rounded,
                                   afe_shifted *out) {
     scaled_cache *cache = &local->scaled;
     *out = (afe_shifted){.shift = algebra->lumped ? sum.mass : 0, .weight = 1};
@@ -116,10 +121,19 @@ static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum su
         const bool steady =
             same_sum(sum, (afe_sum){.mass = sum.mass, .consistent = sum.consistent});
         cache->sums[k] = sum;
+        cache->is_rounded[k] = false;
         cache->stamps[k].revision = steady ? 0 : algebra->flow->revision;
     }
     cache->stamps[k].last_use = ++local->clock;
     out->values = cache->values[k];
+    if (rounded && !cache->is_rounded[k]) {
+        if (!AFE_ENSURE(cache->rounded[k], algebra->space->layout.value_count)) {
+            return ADVFE_ERROR_MEMORY;
+        }
+        afe_vector_round(algebra->space->layout.value_count, out->values, cache->rounded[k]);
+        cache->is_rounded[k] = true;
+    }
+    out->rounded = rounded ? cache->rounded[k] : NULL;
     return ADVFE_OK;
 }
 
@@ -129,7 +143,7 @@ static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vector
     state *local = NULL;
     afe_shifted matrix;
     AFE_TRY(state_of(algebra, &local));
-    AFE_TRY(scaled_matrix(algebra, local, sum, &matrix));
+    AFE_TRY(scaled_matrix(algebra, local, sum, false, &matrix));
     afe_term batch[BATCH];
     for (int64_t first = 0; first < count; first += BATCH) {
         const int64_t length = afe_min(BATCH, count - first);
@@ -139,7 +153,7 @@ static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vector
             batch[k].product *= matrix.weight;
         }
         afe_sweep((afe_operands){&algebra->space->layout, matrix.values, algebra->fields, vectors.x,
-                                 vectors.y, vectors.b},
+                                 vectors.y, vectors.b, NULL},
                   length, batch);
     }
     algebra->counters[ADVFE_COUNTER_PRODUCTS] += count;
@@ -306,11 +320,12 @@ static advfe_status iterate(afe_algebra *algebra, state *local, const afe_plan *
                          .unknowns = unknowns_of(algebra, (const double *const *)b, equation->x),
                          .work = b[1],
                          .iterations = &iterations};
-    AFE_TRY(scaled_matrix(algebra, local, afe_real_part(equation->system), &job.real));
+    AFE_TRY(
+        scaled_matrix(algebra, local, afe_real_part(equation->system), plan->rounded, &job.real));
     scale_rows(algebra, 1, equation->b[0], b[0]);
     if (is_complex) {
         AFE_TRY(scaled_matrix(algebra, local, (afe_sum){.advection = equation->system.imaginary},
-                              &job.imaginary));
+                              false, &job.imaginary));
         scale_rows(algebra, 1, equation->b[1], b[1]);
     }
     for (int field = 0; field < algebra->fields; field++) {
@@ -338,7 +353,7 @@ static advfe_status solve(afe_algebra *algebra, const afe_equation *equation) {
     }
     state *local = NULL;
     AFE_TRY(state_of(algebra, &local));
-    AFE_TRY(afe_algebra_ensure(algebra, 2, &local->work));
+    AFE_TRY(afe_algebra_ensure(algebra, WORK, &local->work));
     solver *one = claim_solver(algebra, local, equation->system);
     afe_plan plan;
     AFE_TRY(plan_for(algebra, one, equation->system, &plan));
@@ -357,7 +372,7 @@ static advfe_status limit(afe_algebra *algebra, double step, const double *rate,
     const afe_space *space = algebra->space;
     state *local = NULL;
     AFE_TRY(state_of(algebra, &local));
-    AFE_TRY(afe_algebra_ensure(algebra, 2, &local->work));
+    AFE_TRY(afe_algebra_ensure(algebra, WORK, &local->work));
     AFE_TRY(afe_algebra_require(algebra, AFE_UPWIND));
     if (!AFE_ENSURE(local->fluxes, space->layout.value_count)) {
         return ADVFE_ERROR_MEMORY;

@@ -13,6 +13,7 @@ typedef struct {
     bool direct;
     bool refine;    /* whether a direct solve loses enough digits to need a second */
     bool chebyshev; /* whether the ellipse is good enough for Chebyshev's method */
+    bool rounded;   /* whether that gains by a matrix in single precision */
     double cost;    /* nanoseconds for one solve, with its share of the set-up */
 } afe_plan;
 

@@ -7,6 +7,9 @@ static const double orthogonalization_row = 6;
 static const double solve_entry_in_cache = 0.11, solve_entry = 0.22, cached_entries = 1e6;
 static const double factor_operation = 0.35, factor_entry = 35, factor_row = 800;
 
+/* A matrix larger than this does not stay in the cache of two cores. */
+static const double near_entries = 2e5;
+
 /* A factor larger than this is made only if an iteration would be hopeless. */
 static const double modest_entries = 3e7, hopeless_iterations = 3000;
 
@@ -46,11 +49,14 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
     /* A flat ellipse may be flatter still: Gershgorin's height is reached only where the flow is
      * fastest, and eigenvalues a little outside converge too, if more slowly. */
     const double width = (plan->spectrum.high - plan->spectrum.low) / 2;
-    if (plan->spectrum.height <= width) {
+    if (plan->spectrum.height <= 2 * width) {
         plan->spectrum.height = fmax(plan->spectrum.height - width / 4, plan->spectrum.height / 2);
     }
     plan->refine = skewness > 4;
     plan->chebyshev = parts == 1 && (skewness <= 2 || afe_setting_is_skew(algebra->flow->setting));
+
+    plan->rounded = plan->chebyshev && !algebra->lumped && algebra->fields == 1 && skewness <= 8 &&
+                    (double)algebra->space->layout.value_count > near_entries;
 
     const double count = afe_chebyshev_count(plan->spectrum, algebra->tolerance);
     const double iterative =

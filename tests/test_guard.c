@@ -213,24 +213,35 @@ static double sloshing(const double *x) {
     return sin(M_PI * x[0]) * cos(M_PI * x[1]);
 }
 
-/* At this length the step is unstable only for a few rough fields, which grow slowly. */
-static void a_source_does_not_hide_a_slow_instability_of_lax_wendroff(void **state) {
-    (void)state;
-    const problem p = model_problem(2, 20);
-    const method m = {ADVFE_SCHEME_LAX_WENDROFF, 0};
-    const double step = 1.2 * limit_of(&p, m, LUMPED), *source = sample_scalar(p.mesh, sloshing);
-    advfe_stepper *unstable = stepper_for(&p, m.scheme, LUMPED, step);
-    advfe_stepper *stable = stepper_for(&p, m.scheme, LUMPED, step / 2);
-    double *field = sample_scalar(p.mesh, model_hill), *sound = copy_of(field, p.nodes);
+static void check_forced_lax_wendroff(const problem *p, advfe_mass mass, double step) {
+    const double *source = sample_scalar(p->mesh, sloshing);
+    advfe_stepper *unstable = stepper_for(p, ADVFE_SCHEME_LAX_WENDROFF, mass, step / 4);
+    advfe_stepper *stable = stepper_for(p, ADVFE_SCHEME_LAX_WENDROFF, mass, step / 4);
     assert_ok(advfe_stepper_set_source(stable, source));
     assert_ok(advfe_stepper_set_source(unstable, source));
+    /* A long, sound past must not make the guard slower to see the new step. */
+    advanced(p, unstable, source, 400);
+    assert_ok(advfe_stepper_set_step(unstable, step));
+    double *field = sample_scalar(p->mesh, model_hill), *sound = copy_of(field, p->nodes);
     advfe_status status = ADVFE_OK;
     for (int count = 0; count < 2000 && status == ADVFE_OK; count++) {
-        assert_arrays_near(field, sound, p.nodes, 0.25);
-        assert_ok(advfe_stepper_advance(stable, sound, 2));
+        assert_arrays_near(field, sound, p->nodes, 0.25);
+        assert_ok(advfe_stepper_advance(stable, sound, 4));
         status = advfe_stepper_advance(unstable, field, 1);
     }
     assert_fails(status, ADVFE_ERROR_UNSTABLE, "step");
+}
+
+/* The rough fields that grow take about a hundred steps to show at first, and ten at last. */
+static void a_source_does_not_hide_an_instability_of_lax_wendroff(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 20);
+    for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
+        const double limit = limit_of(&p, (method){ADVFE_SCHEME_LAX_WENDROFF, 0}, mass);
+        for (int tenths = mass == LUMPED ? 12 : 18; tenths <= 28; tenths += 2) {
+            check_forced_lax_wendroff(&p, mass, 0.1 * tenths * limit);
+        }
+    }
 }
 
 /* The shortest step at which I + τA is singular, from the first change of sign of a solution. */
@@ -351,7 +362,7 @@ int main(void) {
         owning_test(a_flow_that_speeds_up_past_the_limit_is_caught),
         owning_test(the_guard_never_fires_at_the_stable_step),
         owning_test(a_solver_that_cannot_converge_is_an_error),
-        owning_test(a_source_does_not_hide_a_slow_instability_of_lax_wendroff),
+        owning_test(a_source_does_not_hide_an_instability_of_lax_wendroff),
         owning_test(an_implicit_step_near_a_pole_is_refused_with_or_without_a_source),
         owning_test(a_field_that_has_left_may_decay_through_the_denormal_numbers),
         owning_test(implicit_lax_wendroff_runs_at_its_limit_and_not_beyond),

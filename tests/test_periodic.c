@@ -186,6 +186,24 @@ static void a_slab_may_be_one_or_two_cells_thick(void **state) {
     }
 }
 
+/* A uniform flow reaches the solver's bound on the spectrum at every node. */
+static void iterations_agree_with_factors_and_do_not_drift_on_a_torus(void **state) {
+    (void)state;
+    const problem p = problem_in_flow(unit_box(3, 5, 7), uniform_velocity);
+    const double *start = rough_field(&p), norm_a = bound_of(&p, CONSISTENT, ADVFE_BOUND_NORM_A);
+    for (int k = 0; k < 5; k++) {
+        const double *ends[2];
+        for (int solver = 0; solver < 2; solver++) {
+            advfe_stepper *stepper =
+                stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, CONSISTENT, ldexp(0.15, k) / norm_a);
+            with_option(stepper, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_DIRECT + solver);
+            ends[solver] = advanced_singly(&p, stepper, start, 1000);
+        }
+        assert_arrays_near(ends[1], ends[0], p.nodes, 1e-11);
+        assert_relative(norm_of(&p, CONSISTENT, ends[1]), norm_of(&p, CONSISTENT, start), 1e-12);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_wave_goes_round_four_times_at_the_expected_order),
@@ -194,6 +212,7 @@ int main(void) {
         owning_test(the_callers_pairs_join_any_set_of_axes),
         owning_test(the_joined_sides_are_no_boundary),
         owning_test(a_slab_may_be_one_or_two_cells_thick),
+        owning_test(iterations_agree_with_factors_and_do_not_drift_on_a_torus),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

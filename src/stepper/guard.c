@@ -109,7 +109,9 @@ static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
     AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_NORM_A, &norm));
     AFE_TRY(refuse_growth(stepper, norms, 1 + stepper->step * norm / 2));
     stepper->guard.unprobed += stepper->guard.steps;
-    if (stepper->guard.unprobed < PROBE_INTERVAL) {
+    stepper->guard.age += stepper->guard.steps;
+    /* What grows fast shows early, so a new step is probed more often. */
+    if (stepper->guard.unprobed < afe_min(stepper->guard.age / 8, PROBE_INTERVAL)) {
         return ADVFE_OK;
     }
     AFE_TRY(afe_probe_step(stepper, stepper->guard.step, before, after));

@@ -131,6 +131,9 @@ void advfe_stepper_free(advfe_stepper *stepper) {
 advfe_status advfe_stepper_set_step(advfe_stepper *stepper, double step) {
     AFE_TRY(afe_stepper_check_idle(stepper));
     AFE_TRY(check_step(stepper->operators, stepper->scheme, step));
+    if (step > 1.1 * stepper->step) {
+        stepper->guard.age = 0;
+    }
     stepper->step = step;
     return ADVFE_OK;
 }

@@ -47,6 +47,7 @@ typedef struct {
     double growth;     /* the logarithm of the growth that the formula allows since then */
     double step;       /* the last that a formula took */
     int64_t unprobed;  /* steps since the last without a source */
+    int64_t age;       /* steps with a source since the step last grew by a tenth */
     double cleared;    /* a step that is known to be stable */
     uint64_t revision; /* of the flow for which it is */
 } afe_guard;

@@ -18,7 +18,7 @@ AFE_INLINE void integrate(int dimension, int corners, afe_integrand_kind kind, c
                            (double *)points + k, (double *)velocity + k);
     }
     for (int k = 0; k < AFE_BATCH; k++) {
-        afe_corners cell;
+        afe_corners cell = {{0}, {0}};
 #pragma GCC unroll 12
         for (int place = 0; place < corners * dimension; place++) {
             cell.points[place] = points[place][k];

@@ -68,7 +68,8 @@ class Example(unittest.TestCase):
             places = np.rint(divisions * vtk_to_numpy(grid.GetPoints().GetData())).astype(int)
             nodes = places @ (divisions + 1)**np.arange(3)
             self.assertEqual(set(nodes), set(range(len(field))))
-            self.assertEqual(grid.GetNumberOfCells(), {2: 2, 3: 6}[dimension] * divisions**dimension)
+            self.assertEqual(grid.GetNumberOfCells(),
+                             {2: 2, 3: 6}[dimension] * divisions**dimension)
             np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray("z")),
                                        field[nodes], rtol=0, atol=1e-10)
 

@@ -105,6 +105,12 @@ static void bad_values_and_failing_callbacks(void **state) {
                  "step is 0");
     assert_fails(advfe_operators_set_boundary(operators, 77, ADVFE_BOUNDARY_OPEN),
                  ADVFE_ERROR_ARGUMENT, "label is 77");
+    assert_fails(advfe_operators_write_matrix_market(operators, ADVFE_MATRIX_K,
+                                                     is_last() ? NULL : "no such folder/K.mtx"),
+                 ADVFE_ERROR_ARGUMENT, "path is NULL");
+    assert_fails(
+        advfe_operators_write_matrix_market(operators, ADVFE_MATRIX_K, "no such folder/K.mtx"),
+        ADVFE_ERROR_IO, "on rank 0");
     assert_run_fails(&both, stepper, bad, 1, ADVFE_ERROR_ARGUMENT, "nan at node 0");
     assert_run_fails(&both, stepper, good, is_last() ? -1 : 1, ADVFE_ERROR_ARGUMENT, "steps is -1");
 

@@ -96,6 +96,18 @@ static void three_tracers_in_each_form_with_open_boundaries(void **state) {
     }
 }
 
+/* The guard is on, and takes its trial steps without the source. */
+static void lax_wendroff_with_a_source(void **state) {
+    (void)state;
+    const pieces both = distributed(model_problem(2, 8), GAPPED);
+    const double *source = sample_scalar(both.whole.mesh, smooth_field);
+    advfe_stepper *whole = stepper_for(&both.whole, ADVFE_SCHEME_LAX_WENDROFF, LUMPED, 0.05),
+                  *part = stepper_for(&both.part, ADVFE_SCHEME_LAX_WENDROFF, LUMPED, 0.05);
+    assert_ok(advfe_stepper_set_source(whole, source));
+    assert_ok(advfe_stepper_set_source(part, share_of(&both, source, 1, 1)));
+    assert_same_run(&both, part, whole, rough_field(&both.whole), 100);
+}
+
 /* A wave in time times the values at rest. */
 typedef struct {
     const double *values;
@@ -269,6 +281,7 @@ int main(void) {
         owning_test(the_model_problem),
         owning_test(long_and_negative_steps),
         owning_test(three_tracers_in_each_form_with_open_boundaries),
+        owning_test(lax_wendroff_with_a_source),
         owning_test(callbacks_for_velocity_inflow_and_source),
         owning_test(a_stepper_follows_each_kind_of_new_velocity_and_a_new_step),
         owning_test(products_projections_and_measures),

@@ -8,6 +8,7 @@
 #include <advfe/output.h>
 #include <math.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct {
     double time;
@@ -98,9 +99,14 @@ advfe_status advfe_series_write(advfe_series *series, double time, const advfe_s
     char ending[32];
     snprintf(ending, sizeof ending, "_%06d.vtu", advfe_series_count(series));
     char *path = afe_path_with_ending(series->path, ending);
+    const bool is_new = path && access(path, F_OK) != 0;
     advfe_status status = path ? advfe_snapshot_write(snapshot, path) : ADVFE_ERROR_MEMORY;
     if (status == ADVFE_OK) {
         status = advfe_series_add_file(series, time, afe_path_name(path));
+        /* An older collection may still list a file that was there before. */
+        if (status != ADVFE_OK && is_new) {
+            unlink(path);
+        }
     }
     afe_free(path);
     return status;

@@ -9,7 +9,9 @@ void afe_parallel(int64_t work, afe_task task, void *context) {
     const int threads = work < 2 * WORK_PER_THREAD
                             ? 1
                             : (int)afe_min(work / WORK_PER_THREAD, omp_get_max_threads());
-    if (threads == 1) {
+    /* Inside the host's region OpenMP may have no team to give, and LLVM 14 leaks if it is asked.
+     */
+    if (threads == 1 || omp_get_active_level() >= omp_get_max_active_levels()) {
         task((afe_team){0, 1}, context);
         return;
     }

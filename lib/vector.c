@@ -69,6 +69,7 @@ typedef struct {
 static void scale_task(afe_team team, void *context) {
     const scaling job = *(const scaling *)context;
     const afe_range range = afe_share(team, job.size);
+    /* NOLINTNEXTLINE(bugprone-branch-clone): the check does not look inside OpenMP loops. */
     if (job.keep == 0) {
 #pragma omp simd
         for (int64_t i = range.begin; i < range.end; i++) {

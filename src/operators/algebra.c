@@ -218,17 +218,18 @@ static advfe_status scaled_square(afe_algebra *algebra, afe_sum sum, const doubl
 }
 
 advfe_status afe_algebra_norm(afe_algebra *algebra, afe_sum sum, const double *x, double *norms) {
+    const int fields = algebra->fields;
     double largest[ADVFE_MAX_FIELDS];
     bool safe = true;
     AFE_TRY(square(algebra, sum, x, norms));
-    for (int field = 0; field < algebra->fields; field++) {
+    for (int field = 0; field < fields; field++) {
         safe = safe && norms[field] > 1e-250 && isfinite(norms[field]);
         largest[field] = 1;
     }
     if (!safe) {
         AFE_TRY(scaled_square(algebra, sum, x, largest, norms));
     }
-    for (int field = 0; field < algebra->fields; field++) {
+    for (int field = 0; field < fields; field++) {
         norms[field] = fmin(largest[field], 0x1p1023) * sqrt(norms[field]);
     }
     return ADVFE_OK;

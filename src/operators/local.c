@@ -259,7 +259,7 @@ static double lumped_norm(const afe_algebra *algebra, const double *x, int field
 static advfe_status correct(afe_algebra *algebra, const solver *one, const afe_equation *equation,
                             double *work, double *change) {
     double *const residual[2] = {work, work + algebra->length};
-    const int parts = one->factor.parts;
+    const int parts = one->factor.parts == 2 ? 2 : 1;
     for (int part = 0; part < parts; part++) {
         AFE_TRY(afe_algebra_multiply(algebra, afe_real_part(one->system), equation->x[part], 0,
                                      residual[part]));

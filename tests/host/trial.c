@@ -158,7 +158,7 @@ static outcome run(operation what, scene s, shortage plan, view *seen) {
     advfe_scheme unused;
     assert_fails(advfe_scheme_from_name("an older message", &unused), ADVFE_ERROR_ARGUMENT, "");
     watch_allocations(plan);
-    advfe_status status = what.call ? what.call(&s) : ADVFE_OK;
+    advfe_status status = what.call(&s);
     const allocation_report report = stop_watching();
     /* UMFPACK asks again for less, and may get by. */
     if (report.own_refusals > 0 || (report.suitesparse_refusals > 0 && status != ADVFE_OK)) {
@@ -176,9 +176,14 @@ static outcome run(operation what, scene s, shortage plan, view *seen) {
     return (outcome){report, status == ADVFE_OK};
 }
 
+static advfe_status do_nothing(scene *s) {
+    (void)s;
+    return ADVFE_OK;
+}
+
 allocation_report fail_each_allocation(operation what, scene choices) {
     static view without, with, seen;
-    run((operation){what.name, what.prepare, NULL}, choices, (shortage){0}, &without);
+    run((operation){what.name, what.prepare, do_nothing}, choices, (shortage){0}, &without);
     allocation_report total = run(what, choices, (shortage){0}, &with).report;
     /* Else the comparisons would be blind to the call, or there would be nothing to fail. */
     assert_true(with.count != without.count ||

@@ -34,6 +34,7 @@ typedef struct {
 
 typedef struct {
     int64_t clock;
+    bool unsteady; /* whether a new velocity has ever put a solver out of date */
     scaled_cache scaled;
     stamp stamps[SOLVERS];
     solver solvers[SOLVERS];
@@ -174,6 +175,7 @@ static solver *claim_solver(const afe_algebra *algebra, state *local, afe_system
     int k = find_solver(algebra, local, system);
     if (k < 0) {
         k = choose_victim(algebra, local->stamps, SOLVERS);
+        local->unsteady |= local->stamps[k].last_use > 0 && !is_current(algebra, local->stamps[k]);
         afe_factor_release(&local->solvers[k].factor);
         local->solvers[k] = (solver){.system = system};
         local->stamps[k].revision = afe_is_mass_alone(system) ? 0 : algebra->flow->revision;
@@ -182,13 +184,16 @@ static solver *claim_solver(const afe_algebra *algebra, state *local, afe_system
     return &local->solvers[k];
 }
 
-/* A system that has been solved many times will probably be solved as often again. */
+/* A system that has been solved many times will probably be solved as often again, and much more
+ * often if the velocity has never changed. */
 static advfe_status plan_for(afe_algebra *algebra, const solver *known, afe_system system,
                              afe_plan *plan) {
-    const double learnt = !known            ? algebra->upcoming
-                          : known->factored ? INFINITY
-                                            : algebra->upcoming + 4 * known->uses;
-    return afe_plan_solve(algebra, system, algebra->learns ? learnt : assumed_uses, plan);
+    double uses = algebra->learns ? algebra->upcoming : assumed_uses;
+    if (algebra->learns && known) {
+        const state *local = algebra->state;
+        uses += known->factored ? INFINITY : known->uses * (local->unsteady ? 1 : 12);
+    }
+    return afe_plan_solve(algebra, system, uses, plan);
 }
 
 static advfe_status cost(afe_algebra *algebra, afe_system system, double *product, double *solve) {

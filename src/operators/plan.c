@@ -2,10 +2,10 @@
 
 /* Times in nanoseconds, measured on the machine of docs/performance.md. Only their ratios matter.
  * They are constants, so that the choice of solver, and with it every bit, can be repeated. */
-static const double product_entry = 0.06, product_start = 400;
+static const double product_entry = 0.08, product_start = 600;
 static const double orthogonalization_row = 6;
-static const double solve_entry_in_cache = 0.11, solve_entry = 0.22, cached_entries = 1e6;
-static const double factor_operation = 0.35, factor_entry = 35, factor_row = 800;
+static const double solve_entry_in_cache = 0.1, solve_entry = 0.16, cached_entries = 1e6;
+static const double factor_operation = 0.35, factor_entry = 60, factor_row = 1500;
 
 /* A matrix larger than this does not stay in the cache of two cores. */
 static const double near_entries = 2e5;

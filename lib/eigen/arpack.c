@@ -134,7 +134,7 @@ advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, d
     }
     /* The fewer digits the scout has settled, the higher the degree that pays. */
     const double digits = -log10(fmax(ends.rise / span, 1e-16));
-    const int wanted = (int)fmin(fmin(crowding / 40, 24), 6 / fmax(digits - 2.5, 0.1)) * 2 + 1;
+    const int wanted = (int)fmin(fmin(1 + crowding / 80, 24), 6 / fmax(digits - 2.5, 0.1)) * 2 + 1;
     advfe_status status = ADVFE_ERROR_SOLVER;
     for (int k = 0; k < 2 && status == ADVFE_ERROR_SOLVER; k++) {
         const int degree = (int)afe_max(wanted, attempts[k].least_degree);

@@ -5,6 +5,7 @@ typedef __m512d part;
 
 #define part_widen(x) _mm512_cvtps_pd(_mm256_loadu_ps(x))
 #define part_fma _mm512_fmadd_pd
+#define part_sum _mm512_reduce_add_pd
 #define part_max _mm512_max_pd
 #define part_min _mm512_min_pd
 
@@ -22,5 +23,6 @@ static inline part part_gather(const double *x, const int32_t *at) {
 #include "lib/kernels/product.h"
 #include "lib/kernels/triangular.h"
 
-const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},    term_kernel,
-                                        panels_kernel, measure_kernel, apply_kernel};
+const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},       term_kernel,
+                                        panels_kernel, transposed_kernel, measure_kernel,
+                                        apply_kernel};

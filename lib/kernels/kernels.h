@@ -46,6 +46,9 @@ typedef struct afe_kernels {
     void (*term)(const afe_operands *operands, const afe_term *term, afe_range slices);
     void (*panels)(const afe_panels *panels, afe_range range, bool backward, int fields,
                    int64_t stride, double *x);
+    /* The transpose of a backward sweep, which runs forward. */
+    void (*transposed_panels)(const afe_panels *panels, afe_range range, int fields, int64_t stride,
+                              double *x);
     void (*measure_fluxes)(const afe_limiter *limiter, afe_range slices);
     void (*apply_fluxes)(const afe_limiter *limiter, afe_range slices);
 } afe_kernels;

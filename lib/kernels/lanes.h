@@ -1,5 +1,5 @@
 /* Eight doubles at once. The including file defines `part`, its widest vector, with part_fma,
- * part_max, part_min, part_widen, part_window and part_gather. */
+ * part_max, part_min, part_sum, part_widen, part_window and part_gather. */
 #ifndef AFE_LANES_H
 #define AFE_LANES_H
 

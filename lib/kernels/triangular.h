@@ -50,4 +50,22 @@ static void panels_kernel(const afe_panels *panels, afe_range range, bool backwa
     }
 }
 
+static void transposed_kernel(const afe_panels *panels, afe_range range, int fields, int64_t stride,
+                              double *x) {
+    const afe_panels with = *panels;
+    for (int64_t panel = range.begin; panel < range.end; panel++) {
+        for (double *field = x; field < x + fields * stride; field += stride) {
+            const lanes own = load(field + panel * AFE_LANES);
+            store(field + panel * AFE_LANES, splat(0));
+            for (int64_t entry = with.start[panel]; entry < with.start[panel + 1]; entry++) {
+                lanes product = multiply(load(with.values + entry * AFE_LANES), own);
+                for (int h = 1; h < PARTS; h++) {
+                    product.at[0] += product.at[h];
+                }
+                field[with.column[entry]] += part_sum(product.at[0]);
+            }
+        }
+    }
+}
+
 #endif

@@ -106,7 +106,7 @@ static advfe_status factorize(const afe_csr *matrix, const int32_t *order, afe_c
 advfe_status afe_factor_cholesky(afe_factoring input, afe_factor *factor, bool *definite) {
     afe_factor discarded = {0};
     afe_factor *made = factor ? factor : &discarded;
-    afe_csr lower = {0}, upper = {0};
+    afe_csr upper = {0};
     *definite = false;
     advfe_status status = afe_factor_begin(input, made);
     if (status == ADVFE_OK) {
@@ -116,12 +116,9 @@ advfe_status afe_factor_cholesky(afe_factoring input, afe_factor *factor, bool *
         for (int32_t k = 0; k < factor->size; k++) {
             factor->position[factor->row_order[k]] = k;
         }
-        status = afe_csr_transpose(&upper, &lower);
-        if (status == ADVFE_OK) {
-            status = afe_factor_pack(factor, &lower, &upper);
-        }
+        status = afe_factor_pack(factor, NULL, &upper);
     }
-    afe_csr_release(&lower);
+
     afe_csr_release(&upper);
     afe_factor_release(&discarded);
     return status;

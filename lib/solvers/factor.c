@@ -1,14 +1,10 @@
-#include "lib/solvers/factor.h"
+#include "lib/solvers/panels.h"
 
 typedef struct {
     const afe_factor *factor;
     int sweeps;
     afe_unknowns unknowns;
 } solving;
-
-static int64_t work_stride(const afe_factor *factor) {
-    return (factor->panel_count + 1) * AFE_LANES;
-}
 
 static void load_pivots(const solving *job, afe_range panels) {
     const afe_factor *factor = job->factor;
@@ -17,7 +13,7 @@ static void load_pivots(const solving *job, afe_range panels) {
     for (int field = 0; field < job->unknowns.fields; field++) {
         for (int part = 0; part < parts; part++) {
             const double *b = job->unknowns.b[part] + field * job->unknowns.stride;
-            double *work = factor->work + field * work_stride(factor) + part;
+            double *work = factor->work + field * afe_work_stride(factor) + part;
             int64_t k = begin;
             for (; k < afe_min(end, factor->size); k++) {
                 work[k * parts] =
@@ -35,7 +31,7 @@ static void store_unknowns(const solving *job, afe_range rows) {
     for (int field = 0; field < job->unknowns.fields; field++) {
         for (int part = 0; part < factor->parts; part++) {
             double *x = job->unknowns.x[part] + field * job->unknowns.stride;
-            const double *work = factor->work + field * work_stride(factor) + part;
+            const double *work = factor->work + field * afe_work_stride(factor) + part;
             for (int64_t row = rows.begin; row < rows.end; row++) {
                 x[row] = work[(int64_t)factor->position[row] * factor->parts];
             }
@@ -46,35 +42,63 @@ static void store_unknowns(const solving *job, afe_range rows) {
 static void sweep(const solving *job, int direction, afe_range panels) {
     const afe_factor *factor = job->factor;
     const bool backward = direction == AFE_BACKWARD;
-    if (!backward) {
-        load_pivots(job, panels);
+    if (!(job->sweeps & direction)) {
+        return;
     }
-    if (job->sweeps & direction) {
+    if (backward || factor->lower.start) {
         factor->kernels->panels(backward ? &factor->upper : &factor->lower, panels, backward,
-                                job->unknowns.fields, work_stride(factor), factor->work);
+                                job->unknowns.fields, afe_work_stride(factor), factor->work);
+    } else {
+        factor->kernels->transposed_panels(&factor->upper, panels, job->unknowns.fields,
+                                           afe_work_stride(factor), factor->work);
     }
 }
 
-static void sweep_halves(const solving *job, afe_team team, int direction) {
-    const afe_range halves[] = {{0, job->factor->half},
-                                {job->factor->half, job->factor->separator}};
-    for (int half = team.member; half < 2; half += team.size) {
-        sweep(job, direction, halves[half]);
+typedef enum { CLEAR_COPY, ADD_COPY, FILL_COPY } copy_task;
+
+static void tend_copy(const solving *job, copy_task task) {
+    const afe_factor *factor = job->factor;
+    const int64_t count = (factor->panel_count - factor->separator) * AFE_LANES;
+    for (int field = 0; field < job->unknowns.fields && !factor->lower.start; field++) {
+        double *separator =
+            factor->work + field * afe_work_stride(factor) + factor->separator * AFE_LANES;
+        for (int64_t k = 0; k < count; k++) {
+            if (task == ADD_COPY) {
+                separator[k] += separator[count + k];
+            } else {
+                separator[count + k] = task == FILL_COPY ? separator[k] : 0;
+            }
+        }
     }
-    afe_barrier(team);
 }
 
 static void solve_task(afe_team team, void *context) {
     const solving *job = context;
-    const afe_range separator = {job->factor->separator, job->factor->panel_count};
-    sweep_halves(job, team, AFE_FORWARD);
-    if (team.member == 0) {
-        sweep(job, AFE_FORWARD, separator);
-        sweep(job, AFE_BACKWARD, separator);
+    const afe_factor *factor = job->factor;
+    const afe_range halves[] = {{0, factor->half}, {factor->half, factor->separator}};
+    const afe_range separator = {factor->separator, factor->panel_count};
+    for (int half = team.member; half < 2; half += team.size) {
+        if (half == 0) {
+            load_pivots(job, separator);
+        } else {
+            tend_copy(job, CLEAR_COPY);
+        }
+        load_pivots(job, halves[half]);
+        sweep(job, AFE_FORWARD, halves[half]);
     }
     afe_barrier(team);
-    sweep_halves(job, team, AFE_BACKWARD);
-    store_unknowns(job, afe_share(team, job->factor->size));
+    if (team.member == 0) {
+        tend_copy(job, ADD_COPY);
+        sweep(job, AFE_FORWARD, separator);
+        sweep(job, AFE_BACKWARD, separator);
+        tend_copy(job, FILL_COPY);
+    }
+    afe_barrier(team);
+    for (int half = team.member; half < 2; half += team.size) {
+        sweep(job, AFE_BACKWARD, halves[half]);
+    }
+    afe_barrier(team);
+    store_unknowns(job, afe_share(team, factor->size));
 }
 
 void afe_factor_solve(const afe_factor *factor, int sweeps, afe_unknowns unknowns) {

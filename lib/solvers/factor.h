@@ -9,13 +9,15 @@
 typedef struct {
     const afe_kernels *kernels;
     int32_t size;
-    int parts;          /* 1 if real, 2 if complex */
-    int32_t *row_order; /* the row of each pivot */
-    double *row_scale;  /* in the order of the pivots; or NULL */
-    int32_t *position;  /* the pivot of each unknown */
-    afe_panels lower, upper;
+    int parts;               /* 1 if real, 2 if complex */
+    int32_t *row_order;      /* the row of each pivot */
+    double *row_scale;       /* in the order of the pivots; or NULL */
+    int32_t *position;       /* the pivot of each unknown */
+    afe_panels lower, upper; /* a Cholesky factor has only the second */
     /* The panels before `half` and those from there to `separator` are not coupled. */
     int64_t half, separator, panel_count;
+    /* Its second half refers to a copy of the separator after the last panel, so that the
+     * transposed sweeps of the two halves never add to the same number. */
     double *work;
 } afe_factor;
 

@@ -10,7 +10,7 @@ advfe_status afe_factor_begin(afe_factoring input, afe_factor *factor) {
                            .parts = parts,
                            .panel_count = ((int64_t)size * parts + AFE_LANES - 1) / AFE_LANES};
     if (!AFE_NEW(factor->row_order, size) || !AFE_NEW(factor->position, size) ||
-        !AFE_NEW(factor->work, (factor->panel_count + 1) * AFE_LANES * input.fields)) {
+        !AFE_NEW(factor->work, afe_work_stride(factor) * input.fields)) {
         return ADVFE_ERROR_MEMORY;
     }
     int32_t first_half = 0;
@@ -174,20 +174,33 @@ static void find_separator(afe_factor *factor, const afe_panels *panels) {
     }
 }
 
+static void refer_to_copy(afe_factor *factor) {
+    const afe_panels *upper = &factor->upper;
+    for (int64_t k = upper->start[factor->half]; k < upper->start[factor->separator]; k++) {
+        if (upper->column[k] >= factor->separator * AFE_LANES) {
+            upper->column[k] += (int32_t)((factor->panel_count - factor->separator) * AFE_LANES);
+        }
+    }
+}
+
 advfe_status afe_factor_pack(afe_factor *factor, const afe_csr *lower, const afe_csr *upper) {
     int64_t *place = NULL;
     if (!AFE_NEW(place, factor->size)) {
         return ADVFE_ERROR_MEMORY;
     }
     advfe_status status =
-        pack((packing){lower, factor->parts, factor->panel_count, &factor->lower, place});
-    if (status == ADVFE_OK) {
-        status = pack((packing){upper, factor->parts, factor->panel_count, &factor->upper, place});
+        pack((packing){upper, factor->parts, factor->panel_count, &factor->upper, place});
+    if (status == ADVFE_OK && lower) {
+        status = pack((packing){lower, factor->parts, factor->panel_count, &factor->lower, place});
     }
     if (status == ADVFE_OK) {
         factor->separator = factor->panel_count;
-        find_separator(factor, &factor->lower);
         find_separator(factor, &factor->upper);
+        if (lower) {
+            find_separator(factor, &factor->lower);
+        } else {
+            refer_to_copy(factor);
+        }
     }
     afe_free(place);
     return status;

@@ -76,7 +76,7 @@ advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, afe_paired *last,
                                .apply = apply_congruence,
                                .work = with.between + size};
     const advfe_status status =
-        afe_largest_eigenvalue(&pencil, cells_across(algebra->space) / 2, value);
+        afe_largest_eigenvalue(&pencil, cells_across(algebra->space), value);
     afe_free(with.between);
     return status;
 }

@@ -61,7 +61,7 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
     const double count = afe_chebyshev_count(plan->spectrum, algebra->tolerance);
     const double iterative =
         plan->chebyshev
-            ? (count + 8) * afe_plan_product(algebra)
+            ? (count * (plan->rounded ? 0.7 : 1) + 8) * afe_plan_product(algebra)
             : 1.5 * count * parts * parts *
                   (afe_plan_product(algebra) + orthogonalization_row * size * algebra->fields);
 

@@ -26,7 +26,7 @@ typedef struct {
     const afe_pencil *pencil;
     int degree;
     a_int basis, restarts;
-    double centre, radius, estimate;
+    double accuracy, centre, radius, estimate;
     double *x, *y, *product, *solved;
 } filter;
 
@@ -69,7 +69,7 @@ static advfe_status run_arpack(filter with, double *vector, double *memory) {
     const size_t bytes = (size_t)size * sizeof *vector;
     const char *kind = pencil->mass ? "G" : "I";
     /* The filter stretches the top of the spectrum by about the square of its degree. */
-    const double tolerance = 4e-9 * with.degree * with.degree;
+    const double tolerance = fmin(0.4 * with.accuracy * with.degree * with.degree, 1e-2);
     double *residual = memory, *work = memory + size, *basis = work + 3 * pencil->size;
     double scratch[SCRATCH] = {0}, ritz[MOST_BASIS] = {0};
     a_int request = 0, info = 1, places[14] = {0}, chosen[MOST_BASIS] = {0};
@@ -114,7 +114,7 @@ static advfe_status refine(filter with, double *memory, double *value) {
     const double square = afe_vector_dot(pencil->size, NULL, with.x, with.y);
     AFE_TRY(map_padded(with, pencil->apply, vector));
     *value = afe_vector_dot(pencil->size, NULL, with.x, with.y) / square;
-    if (!(*value >= with.estimate - 1e-7 * with.radius)) {
+    if (!(*value >= with.estimate - 10 * with.accuracy * with.radius)) {
         return AFE_FAIL(ADVFE_ERROR_SOLVER,
                         "ARPACK's largest eigenvalue, %.9g, is below a known lower bound, %.9g",
                         *value, with.estimate);
@@ -122,7 +122,8 @@ static advfe_status refine(filter with, double *memory, double *value) {
     return ADVFE_OK;
 }
 
-advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, double *value) {
+advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double accuracy, double crowding,
+                                    double *value) {
     afe_extremes ends;
     const bool tiny = pencil->size <= TINY;
     AFE_TRY(afe_lanczos(pencil, tiny ? 4 * (int)pencil->size : SCOUT_STEPS, 0, &ends));
@@ -144,7 +145,7 @@ advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, d
         if (!AFE_NEW(memory, (attempts[k].basis + 5) * pencil->size)) {
             return ADVFE_ERROR_MEMORY;
         }
-        status = refine((filter){pencil, degree, attempts[k].basis, attempts[k].restarts,
+        status = refine((filter){pencil, degree, attempts[k].basis, attempts[k].restarts, accuracy,
                                  (cut + low) / 2, (cut - low) / 2, ends.highest, work,
                                  work + pencil->stride, work + 2 * pencil->stride,
                                  work + 3 * pencil->stride},

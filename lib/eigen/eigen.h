@@ -32,9 +32,10 @@ typedef struct {
 advfe_status afe_lanczos(const afe_pencil *pencil, int most_steps, double threshold,
                          afe_extremes *found);
 
-/* By ARPACK, to a relative 1e-8. `crowding` is about the number of cells across the mesh: the more
- * there are, the closer together lie the largest eigenvalues. */
-advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double crowding, double *value);
+/* By ARPACK, to a relative accuracy. `crowding` is about the number of cells across the mesh: the
+ * more there are, the closer together lie the largest eigenvalues. */
+advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double accuracy, double crowding,
+                                    double *value);
 
 /* Noise b for which B⁻¹b has about equal shares of all eigenvectors. */
 void afe_pencil_noise(const afe_pencil *pencil, double *b);

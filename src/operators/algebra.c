@@ -16,6 +16,7 @@ void afe_algebra_init(afe_algebra *algebra, advfe_operators *operators, advfe_ma
                              .stride = stride,
                              .length = stride * fields,
                              .tolerance = 1e-15,
+                             .accuracy = 1e-8,
                              .learns = true,
                              .upcoming = 1};
 }

@@ -56,6 +56,7 @@ typedef struct afe_algebra {
     int64_t stride, length;
 
     double tolerance;
+    double accuracy; /* that an eigenvalue needs */
     advfe_solver solver;
     bool learns;     /* whether the choice of solver may depend on the past */
     double upcoming; /* about how often each system is still to be solved */

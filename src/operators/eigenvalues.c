@@ -7,7 +7,7 @@ static double cells_across(const afe_space *space) {
 }
 
 advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double *value) {
-    return afe_largest_eigenvalue(pencil, cells_across(algebra->space), value);
+    return afe_largest_eigenvalue(pencil, algebra->accuracy, cells_across(algebra->space), value);
 }
 
 /* With P = LLᵀ, the matrix L⁻¹NL⁻ᵀ. Unlike P⁻¹N it needs no inner product with P, which is
@@ -76,7 +76,7 @@ advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, afe_paired *last,
                                .apply = apply_congruence,
                                .work = with.between + size};
     const advfe_status status =
-        afe_largest_eigenvalue(&pencil, cells_across(algebra->space), value);
+        afe_largest_eigenvalue(&pencil, algebra->accuracy, cells_across(algebra->space), value);
     afe_free(with.between);
     return status;
 }

@@ -108,8 +108,12 @@ static advfe_status examine(margin *job, double coupling, double step, bool *def
     afe_csr matrix = {0};
     advfe_status status = build(job, coupling, step, &matrix);
     if (status == ADVFE_OK) {
+        /* τ* is confirmed by a factorisation, so a rough eigenvalue will do. */
+        const double accuracy = job->algebra->accuracy;
+        job->algebra->accuracy = job->kind == AFE_EIGEN_EXACT_LIMIT ? 4e-6 : accuracy;
         status = job->algebra->operators->backend->paired_eigenvalue(
             job->algebra, &matrix, eigenvalue ? apply : NULL, job, definite, eigenvalue);
+        job->algebra->accuracy = accuracy;
     }
     afe_csr_release(&matrix);
     return status;
@@ -135,16 +139,16 @@ static advfe_status refuse(const margin *job) {
 
 /* An eigenvalue from below gives a limit from above, so a factorisation has the last word. */
 static advfe_status confirm(margin *job, double *limit) {
-    bool definite = false;
-    double high = *limit * (1 - 2e-5), low = 0;
-    AFE_TRY(examine(job, 1, high, &definite, NULL));
-    for (low = definite ? high : 0; high - low > 5e-5 * high;) {
+    double low = 0, high = *limit, retreat = 2e-5;
+    while (high - low > 6e-5 * high) {
         if (high * sqrt(job->scale) < least_limit) {
             return refuse(job);
         }
-        const double middle = (low + high) / 2;
-        AFE_TRY(examine(job, 1, middle, &definite, NULL));
-        *(definite ? &low : &high) = middle;
+        const double trial = fmax(high * (1 - retreat), (low + high) / 2);
+        bool definite = false;
+        AFE_TRY(examine(job, 1, trial, &definite, NULL));
+        *(definite ? &low : &high) = trial;
+        retreat *= 2.5;
     }
     *limit = low;
     return ADVFE_OK;

@@ -174,6 +174,27 @@ static void the_solvers_agree_where_the_factor_is_large(void **state) {
     }
 }
 
+/* One field of this size is iterated with a matrix in single precision, and two are not. The
+ * drift allowed is 1e-12 for a thousand steps. */
+static void a_rounded_matrix_costs_no_accuracy(void **state) {
+    (void)state;
+    enum { STEPS = 100 };
+    problem p = problem_in_flow(unit_box(3, 25, 7), uniform_velocity);
+    const double *start = random_values(&(generator){7}, 2 * p.nodes);
+    advfe_stepper *one = stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, CONSISTENT, 0.003);
+    advfe_stepper *two = stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, CONSISTENT, 0.003);
+    with_option(one, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_ITERATIVE);
+    assert_ok(advfe_stepper_set_field_count(two, 2));
+    for (int speed = 1; speed <= 64; speed *= 4) {
+        describe_case("%d times the speed", speed);
+        use_velocity(&p, scaled(speed, sample_vector(p.mesh, uniform_velocity), 3 * p.nodes));
+        assert_arrays_near(advanced_singly(&p, one, start, 2), advanced_singly(&p, two, start, 2),
+                           p.nodes, 1e-13);
+        assert_relative(norm_of(&p, CONSISTENT, advanced_singly(&p, one, start, STEPS)),
+                        norm_of(&p, CONSISTENT, start), STEPS * 1e-15);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_uniform_square),
@@ -182,6 +203,7 @@ int main(void) {
         owning_test(a_periodic_channel_with_open_sides),
         owning_test(large_or_solid_or_changing_problems_are_not_factored),
         owning_test(the_solvers_agree_where_the_factor_is_large),
+        owning_test(a_rounded_matrix_costs_no_accuracy),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

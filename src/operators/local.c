@@ -2,28 +2,15 @@
 
 #include "lib/sparse/sweep.h"
 #include "lib/vector.h"
+#include "src/operators/cache.h"
 
-/* Enough for `fct`, and for `pade8` with a second step size. */
-enum { SCALED_MATRICES = 3, SOLVERS = 5 };
+/* Enough for the mass, and for `pade8` with a second step size. */
+enum { SOLVERS = 5 };
 
 enum { WORK = 3 };
 
 /* Without a past to learn from, a system is taken to be solved this often. */
 static const double assumed_uses = 16;
-
-/* What a cache knows of an entry. Revision 0 means that it does not depend on the flow. */
-typedef struct {
-    uint64_t revision;
-    int64_t last_use; /* 0 if the entry is empty */
-} stamp;
-
-typedef struct {
-    stamp stamps[SCALED_MATRICES];
-    afe_sum sums[SCALED_MATRICES];
-    double *values[SCALED_MATRICES]; /* M̃⁻¹ × sum */
-    float *rounded[SCALED_MATRICES];
-    bool is_rounded[SCALED_MATRICES];
-} scaled_cache;
 
 typedef struct {
     afe_system system;
@@ -35,8 +22,8 @@ typedef struct {
 typedef struct {
     int64_t clock;
     bool unsteady; /* whether a new velocity has ever put a solver out of date */
-    scaled_cache scaled;
-    stamp stamps[SOLVERS];
+    afe_scaled_cache scaled;
+    afe_stamp stamps[SOLVERS];
     solver solvers[SOLVERS];
     double *work;  /* WORK vectors */
     double *basis; /* of GMRES */
@@ -58,10 +45,7 @@ static void release(afe_algebra *algebra) {
     if (!local) {
         return;
     }
-    for (int k = 0; k < SCALED_MATRICES; k++) {
-        afe_free(local->scaled.values[k]);
-        afe_free(local->scaled.rounded[k]);
-    }
+    afe_scaled_release(&local->scaled);
     for (int k = 0; k < SOLVERS; k++) {
         afe_factor_release(&local->solvers[k].factor);
     }
@@ -72,79 +56,13 @@ static void release(afe_algebra *algebra) {
     afe_free(local);
 }
 
-static bool is_current(const afe_algebra *algebra, stamp entry) {
-    return entry.last_use > 0 && (entry.revision == 0 || entry.revision == algebra->flow->revision);
-}
-
-/* The entry to overwrite: one that is out of date, so that memory stays flat, or else the one that
- * has been idle longest. */
-static int choose_victim(const afe_algebra *algebra, const stamp *stamps, int count) {
-    int victim = 0;
-    for (int k = 0; k < count; k++) {
-        if (stamps[k].last_use > 0 && !is_current(algebra, stamps[k])) {
-            return k;
-        }
-        victim = stamps[k].last_use < stamps[victim].last_use ? k : victim;
-    }
-    return victim;
-}
-
-static bool same_sum(afe_sum a, afe_sum b) {
-    return a.mass == b.mass && a.consistent == b.consistent && a.advection == b.advection &&
-           a.transposed == b.transposed && a.quadratic == b.quadratic && a.upwind == b.upwind;
-}
-
-/* M̃⁻¹ × sum, for a sum that holds a matrix other than M̃. */
-static advfe_status scaled_matrix(afe_algebra *algebra, state *local, afe_sum sum, bool rounded,
-                                  afe_shifted *out) {
-    scaled_cache *cache = &local->scaled;
-    *out = (afe_shifted){.shift = algebra->lumped ? sum.mass : 0, .weight = 1};
-    sum.mass -= out->shift;
-    if (sum.advection != 0 && same_sum(sum, (afe_sum){.advection = sum.advection})) {
-        out->weight = sum.advection; /* One matrix serves every step size. */
-        sum.advection = 1;
-    }
-    int k = 0;
-    while (k < SCALED_MATRICES &&
-           !(is_current(algebra, cache->stamps[k]) && same_sum(cache->sums[k], sum))) {
-        k++;
-    }
-    if (k == SCALED_MATRICES) {
-        afe_blend blend;
-        double unused = 0;
-        k = choose_victim(algebra, cache->stamps, SCALED_MATRICES);
-        AFE_TRY(afe_algebra_blend(algebra, sum, &blend, &unused));
-        if (!AFE_ENSURE(cache->values[k], algebra->space->layout.value_count)) {
-            return ADVFE_ERROR_MEMORY;
-        }
-        afe_matrix_blend(&algebra->space->layout, &blend, algebra->space->inverse,
-                         cache->values[k]);
-        const bool steady =
-            same_sum(sum, (afe_sum){.mass = sum.mass, .consistent = sum.consistent});
-        cache->sums[k] = sum;
-        cache->is_rounded[k] = false;
-        cache->stamps[k].revision = steady ? 0 : algebra->flow->revision;
-    }
-    cache->stamps[k].last_use = ++local->clock;
-    out->values = cache->values[k];
-    if (rounded && !cache->is_rounded[k]) {
-        if (!AFE_ENSURE(cache->rounded[k], algebra->space->layout.value_count)) {
-            return ADVFE_ERROR_MEMORY;
-        }
-        afe_vector_round(algebra->space->layout.value_count, out->values, cache->rounded[k]);
-        cache->is_rounded[k] = true;
-    }
-    out->rounded = rounded ? cache->rounded[k] : NULL;
-    return ADVFE_OK;
-}
-
 static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vectors, int64_t count,
                           const afe_term *terms) {
     enum { BATCH = 256 };
     state *local = NULL;
     afe_shifted matrix;
     AFE_TRY(state_of(algebra, &local));
-    AFE_TRY(scaled_matrix(algebra, local, sum, false, &matrix));
+    AFE_TRY(afe_scaled_matrix(algebra, &local->scaled, sum, false, &matrix));
     afe_term batch[BATCH];
     for (int64_t first = 0; first < count; first += BATCH) {
         const int64_t length = afe_min(BATCH, count - first);
@@ -163,7 +81,7 @@ static advfe_status sweep(afe_algebra *algebra, afe_sum sum, afe_operands vector
 
 static int find_solver(const afe_algebra *algebra, const state *local, afe_system system) {
     for (int k = 0; k < SOLVERS; k++) {
-        if (is_current(algebra, local->stamps[k]) &&
+        if (afe_is_current(algebra, local->stamps[k]) &&
             afe_same_system(local->solvers[k].system, system)) {
             return k;
         }
@@ -174,8 +92,9 @@ static int find_solver(const afe_algebra *algebra, const state *local, afe_syste
 static solver *claim_solver(const afe_algebra *algebra, state *local, afe_system system) {
     int k = find_solver(algebra, local, system);
     if (k < 0) {
-        k = choose_victim(algebra, local->stamps, SOLVERS);
-        local->unsteady |= local->stamps[k].last_use > 0 && !is_current(algebra, local->stamps[k]);
+        k = afe_choose_victim(algebra, local->stamps, SOLVERS);
+        local->unsteady |=
+            local->stamps[k].last_use > 0 && !afe_is_current(algebra, local->stamps[k]);
         afe_factor_release(&local->solvers[k].factor);
         local->solvers[k] = (solver){.system = system};
         local->stamps[k].revision = afe_is_mass_alone(system) ? 0 : algebra->flow->revision;
@@ -325,12 +244,13 @@ static advfe_status iterate(afe_algebra *algebra, state *local, const afe_plan *
                          .unknowns = unknowns_of(algebra, (const double *const *)b, equation->x),
                          .work = b[1],
                          .iterations = &iterations};
-    AFE_TRY(
-        scaled_matrix(algebra, local, afe_real_part(equation->system), plan->rounded, &job.real));
+    AFE_TRY(afe_scaled_matrix(algebra, &local->scaled, afe_real_part(equation->system),
+                              plan->rounded, &job.real));
     scale_rows(algebra, 1, equation->b[0], b[0]);
     if (is_complex) {
-        AFE_TRY(scaled_matrix(algebra, local, (afe_sum){.advection = equation->system.imaginary},
-                              false, &job.imaginary));
+        AFE_TRY(afe_scaled_matrix(algebra, &local->scaled,
+                                  (afe_sum){.advection = equation->system.imaginary}, false,
+                                  &job.imaginary));
         scale_rows(algebra, 1, equation->b[1], b[1]);
     }
     for (int field = 0; field < algebra->fields; field++) {

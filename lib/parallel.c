@@ -3,7 +3,7 @@
 #include <omp.h>
 
 /* Below this, waking a thread costs more than it saves. */
-enum { WORK_PER_THREAD = 16384 };
+enum { WORK_PER_THREAD = 24576 };
 
 void afe_parallel(int64_t work, afe_task task, void *context) {
     const int threads = work < 2 * WORK_PER_THREAD

@@ -89,6 +89,7 @@ CASES = {
     "fields-small": fields(SMALL),
     "fields-explicit": fields(EXPLICIT),
     "fields-square": fields(SQUARE),
+    "fields-cube": fields(CUBE),
     "fields-fct": fields(FCT),
     "guard-small": guard(SMALL),
     "guard-explicit": guard(EXPLICIT),

@@ -60,10 +60,14 @@ static inline int64_t afe_layout_place(const afe_layout *layout, int32_t row, in
            (uint32_t)row % AFE_LANES;
 }
 
+/* Where a matrix keeps the graph's entry of this number, which lies in the given row. */
+static inline int64_t afe_layout_entry(const afe_layout *layout, int32_t row, int64_t entry) {
+    return afe_layout_place(layout, row, layout->slot_of_entry[entry]);
+}
+
 /* Where a matrix keeps an entry, which must be in the graph. */
 static inline int64_t afe_layout_find(const afe_layout *layout, int32_t row, int32_t column) {
-    return afe_layout_place(layout, row,
-                            layout->slot_of_entry[afe_csr_find(&layout->graph, row, column)]);
+    return afe_layout_entry(layout, row, afe_csr_find(&layout->graph, row, column));
 }
 
 /* Where the values of a slice begin; those of the slice after the last begin at the end. */

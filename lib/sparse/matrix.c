@@ -78,7 +78,7 @@ void afe_matrix_unpack(const afe_layout *layout, const afe_blend *blend, double 
     const afe_csr *graph = &layout->graph;
     for (int32_t row = 0; row < graph->size; row++) {
         for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
-            const int64_t place = afe_layout_place(layout, row, layout->slot_of_entry[entry]);
+            const int64_t place = afe_layout_entry(layout, row, entry);
             double value = graph->column[entry] == row && diagonal_weight != 0
                                ? diagonal_weight * diagonal[row]
                                : 0;

@@ -95,7 +95,7 @@ static bool unpack_seam(const afe_partition *partition, const afe_blend *blend, 
     for (int32_t row = 0; row < layout->graph.size; row++) {
         for (int64_t entry = layout->graph.start[row];
              partition->shared[row] && entry < layout->graph.start[row + 1]; entry++) {
-            const int64_t place = afe_layout_place(layout, row, layout->slot_of_entry[entry]);
+            const int64_t place = afe_layout_entry(layout, row, entry);
             double sum = 0;
             for (int k = 0; k < blend->count; k++) {
                 sum += blend->weights[k] * blend->values[k][place];

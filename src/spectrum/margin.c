@@ -27,7 +27,7 @@ typedef struct {
 } margin;
 
 static double entry_of(const afe_layout *layout, const double *values, int32_t row, int64_t entry) {
-    return values[afe_layout_place(layout, row, layout->slot_of_entry[entry])];
+    return values[afe_layout_entry(layout, row, entry)];
 }
 
 /* Adds a matrix to the block at (i, j), and its transpose to the one opposite. */

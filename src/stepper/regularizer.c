@@ -99,8 +99,7 @@ static advfe_status slice(const afe_space *space, afe_csr *matrix, afe_custom *c
     }
     for (int32_t row = 0; row < space->size; row++) {
         for (int64_t k = layout->graph.start[row]; k < layout->graph.start[row + 1]; k++) {
-            custom->values[afe_layout_place(layout, row, layout->slot_of_entry[k])] =
-                layout->graph.real[k];
+            custom->values[afe_layout_entry(layout, row, k)] = layout->graph.real[k];
         }
     }
     return ADVFE_OK;

@@ -70,6 +70,16 @@ advfe_status afe_petsc_matrix(afe_partition *partition, afe_pattern pattern, Mat
     return status;
 }
 
+advfe_status afe_petsc_require_factor(const char *purpose, const char *alternative) {
+    if (AFE_HAS_MUMPS) {
+        return ADVFE_OK;
+    }
+    return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED,
+                    "on a distributed mesh, %s needs MUMPS, and this PETSc has none; %s, or build "
+                    "libadvfe-petsc with a PETSc that has MUMPS",
+                    purpose, alternative);
+}
+
 PetscErrorCode afe_petsc_choose_factor(PC factor, bool cholesky) {
     PetscCall(PCSetType(factor, cholesky ? PCCHOLESKY : PCLU));
     PetscCall(PCFactorSetMatSolverType(factor, MATSOLVERMUMPS));

@@ -18,6 +18,12 @@ typedef struct {
 /* Makes a matrix, or leaves it NULL. MatSetValuesCOO then takes values in the pattern's order. */
 advfe_status afe_petsc_matrix(afe_partition *partition, afe_pattern pattern, Mat *matrix);
 
+/* MUMPS does every factorisation, and PETSc may have been built without it. */
+#define AFE_HAS_MUMPS PetscDefined(HAVE_MUMPS)
+
+/* Refuses, on every rank alike, a purpose that needs a factorisation if there is no MUMPS. */
+advfe_status afe_petsc_require_factor(const char *purpose, const char *alternative);
+
 /* Makes a preconditioner a parallel factorisation, by Cholesky's method or as LU. */
 PetscErrorCode afe_petsc_choose_factor(PC factor, bool cholesky);
 

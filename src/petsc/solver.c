@@ -63,10 +63,12 @@ static advfe_status choose_method(afe_algebra *algebra, afe_system system, metho
         afe_core->factor_entries((double)afe_partition_of(algebra->operators)->total,
                                  algebra->space->corners - 1) *
         how->parts * how->parts;
+    const bool factor_pays = how->skewness > hopeless_skewness && entries <= most_factor_entries;
     how->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC
-                      ? how->skewness > hopeless_skewness && entries <= most_factor_entries
+                      ? AFE_HAS_MUMPS && factor_pays
                       : algebra->solver == ADVFE_SOLVER_DIRECT;
-    return ADVFE_OK;
+    return how->direct ? afe_petsc_require_factor("ADVFE_SOLVER_DIRECT", "take another solver")
+                       : ADVFE_OK;
 }
 
 advfe_status afe_petsc_cost(afe_algebra *algebra, afe_system system, double *product,
@@ -271,7 +273,7 @@ static PetscErrorCode find_reason(KSP ksp, KSPConvergedReason *reason) {
     PCFailedReason failure = PC_NOERROR;
     PetscCall(KSPGetConvergedReason(ksp, reason));
     PetscCall(KSPGetPC(ksp, &preconditioner));
-    PetscCall(PCGetFailedReasonRank(preconditioner, &failure));
+    PetscCall(PCGetFailedReason(preconditioner, &failure));
     *reason = failure == PC_NOERROR ? *reason : KSP_DIVERGED_PC_FAILED;
     return 0;
 }
@@ -292,7 +294,7 @@ static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
         PetscCall(KSPGetIterationNumber(one->ksp, iterations));
         PetscCall(VecScale(one->x, scale));
     } else { /* The overflow is passed on, for the stepper to explain. */
-        PetscCall(VecSetInf(one->x));
+        PetscCall(VecSet(one->x, INFINITY));
     }
     return afe_partition_spread(partition, one->x,
                                 field_of((const double *const *)equation->x, parts, first));

@@ -3,6 +3,7 @@ module advfe_meshes
     use, intrinsic :: iso_c_binding
     use advfe_constants
     use advfe_support
+    use advfe_arrays
     use advfe_c_mesh
     implicit none
     private
@@ -30,12 +31,13 @@ contains
 
     ! coordinates(dimension, node_count) and cells(nodes_per_cell, cell_count).
     integer(c_int) function advfe_mesh_create(coordinates, cells, mesh) result(status)
-        real(c_double), intent(in), contiguous, target :: coordinates(:, :)
+        real(c_double), intent(in), target :: coordinates(:, :)
         integer(c_int32_t), intent(in) :: cells(:, :)
         type(advfe_mesh), intent(out) :: mesh
-        status = passed(c_mesh_create(size(coordinates, 1, c_int), size(coordinates, 2, &
-                c_int32_t), c_loc(coordinates), size(cells, 1, c_int), size(cells, 2, c_int32_t), &
-                cells, 1, mesh%handle))
+        real(c_double), allocatable, target :: copy(:)
+        status = passed(c_mesh_create(size(coordinates, 1, c_int), &
+                size(coordinates, 2, c_int32_t), address_of(coordinates, copy), &
+                size(cells, 1, c_int), size(cells, 2, c_int32_t), cells, 1, mesh%handle))
     end function
 
     ! The size of divisions is the dimension. periodic says for each axis whether its ends join.
@@ -43,22 +45,19 @@ contains
             result(status)
         integer(c_int32_t), intent(in) :: divisions(:)
         type(advfe_mesh), intent(out) :: mesh
-        real(c_double), intent(in), contiguous, target, optional :: lower(:), upper(:)
+        real(c_double), intent(in), target, optional :: lower(:), upper(:)
         logical, intent(in), optional :: periodic(:)
-        type(c_ptr) :: corners(2)
         integer(c_int) :: dimension, axes, axis
+        real(c_double), allocatable, target :: lower_copy(:), upper_copy(:)
         dimension = size(divisions, kind=c_int)
-        corners = c_null_ptr
         axes = 0
         if (present(lower)) then
             status = check_length("lower", size(lower), dimension)
             if (status /= ADVFE_OK) return
-            corners(1) = c_loc(lower)
         end if
         if (present(upper)) then
             status = check_length("upper", size(upper), dimension)
             if (status /= ADVFE_OK) return
-            corners(2) = c_loc(upper)
         end if
         if (present(periodic)) then
             status = check_length("periodic", size(periodic), dimension)
@@ -67,8 +66,8 @@ contains
                 if (periodic(axis)) axes = ibset(axes, axis - 1)
             end do
         end if
-        status = passed(c_mesh_create_box(dimension, divisions, corners(1), corners(2), axes, &
-                mesh%handle))
+        status = passed(c_mesh_create_box(dimension, divisions, address_of(lower, lower_copy), &
+                address_of(upper, upper_copy), axes, mesh%handle))
     end function
 
     integer(c_int) function advfe_mesh_read_gmsh(path, mesh) result(status)
@@ -256,10 +255,11 @@ contains
         type(advfe_mesh), intent(in) :: mesh
         character(len=*), intent(in) :: name
         integer(c_int), intent(in) :: time_index, component_count
-        real(c_double), intent(inout), contiguous, target :: values(..)
+        real(c_double), intent(inout), target :: values(..)
         real(c_double), intent(out), optional :: time
         integer(c_int) :: stored_count, time_count
         real(c_double) :: its_time
+        real(c_double), allocatable, target :: copy(:)
         status = advfe_mesh_data_shape(mesh, name, stored_count, time_count)
         if (status /= ADVFE_OK) return
         if (time_index < 1 .or. time_index > time_count) then
@@ -270,7 +270,8 @@ contains
         status = check_vectors("values", values, component_count, advfe_mesh_node_count(mesh))
         if (status /= ADVFE_OK) return
         status = passed(c_mesh_data(mesh%handle, to_c(name), time_index - 1, component_count, &
-                c_loc(values), its_time))
+                address_of(values, copy), its_time))
+        call copy_back(values, copy)
         if (status == ADVFE_OK .and. present(time)) time = its_time
     end function
 

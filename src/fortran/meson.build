@@ -14,6 +14,7 @@ fortran_modules = {
   'c_mesh.f90': 'advfe_c_mesh',
   'c_solver.f90': 'advfe_c_solver',
   'support.f90': 'advfe_support',
+  'arrays.f90': 'advfe_arrays',
   'callbacks.f90': 'advfe_callbacks',
   'mesh.f90': 'advfe_meshes',
   'operators.f90': 'advfe_operations',

@@ -3,6 +3,7 @@ module advfe_operations
     use, intrinsic :: iso_c_binding
     use advfe_constants
     use advfe_support
+    use advfe_arrays
     use advfe_c_solver
     use advfe_callbacks
     use advfe_meshes
@@ -65,30 +66,36 @@ contains
 
     integer(c_int) function advfe_operators_set_velocity(operators, nodal_velocity) result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: nodal_velocity(..)
+        real(c_double), intent(in), target :: nodal_velocity(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_vectors("nodal_velocity", nodal_velocity, &
                 advfe_mesh_dimension(operators%mesh), advfe_mesh_node_count(operators%mesh))
         if (status /= ADVFE_OK) return
-        status = passed(c_operators_set_velocity(operators%handle, c_loc(nodal_velocity)))
+        status = passed(c_operators_set_velocity(operators%handle, &
+                address_of(nodal_velocity, copy)))
     end function
 
     integer(c_int) function advfe_operators_set_cell_velocity(operators, cell_velocity) &
             result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: cell_velocity(..)
+        real(c_double), intent(in), target :: cell_velocity(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_vectors("cell_velocity", cell_velocity, &
                 advfe_mesh_dimension(operators%mesh), advfe_mesh_cell_count(operators%mesh))
         if (status /= ADVFE_OK) return
-        status = passed(c_operators_set_cell_velocity(operators%handle, c_loc(cell_velocity)))
+        status = passed(c_operators_set_cell_velocity(operators%handle, &
+                address_of(cell_velocity, copy)))
     end function
 
     integer(c_int) function advfe_operators_set_stream_function(operators, nodal_values) &
             result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: nodal_values(..)
+        real(c_double), intent(in), target :: nodal_values(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_field(operators, "nodal_values", nodal_values)
         if (status /= ADVFE_OK) return
-        status = passed(c_operators_set_stream_function(operators%handle, c_loc(nodal_values)))
+        status = passed(c_operators_set_stream_function(operators%handle, &
+                address_of(nodal_values, copy)))
     end function
 
     integer(c_int) function advfe_operators_set_form(operators, form) result(status)
@@ -106,13 +113,16 @@ contains
     integer(c_int) function advfe_operators_apply(operators, matrix, x, y) result(status)
         type(advfe_operators), intent(in) :: operators
         integer(c_int), intent(in) :: matrix
-        real(c_double), intent(in), contiguous, target :: x(..)
-        real(c_double), intent(inout), contiguous, target :: y(..)
+        real(c_double), intent(in), target :: x(..)
+        real(c_double), intent(inout), target :: y(..)
+        real(c_double), allocatable, target :: x_copy(:), y_copy(:)
         status = check_field(operators, "x", x)
         if (status /= ADVFE_OK) return
         status = check_field(operators, "y", y)
         if (status /= ADVFE_OK) return
-        status = passed(c_operators_apply(operators%handle, matrix, c_loc(x), c_loc(y)))
+        status = passed(c_operators_apply(operators%handle, matrix, address_of(x, x_copy), &
+                address_of(y, y_copy)))
+        call copy_back(y, y_copy)
     end function
 
     integer(c_int) function advfe_operators_entry_count(operators, matrix, count) result(status)
@@ -162,69 +172,81 @@ contains
         type(advfe_operators), intent(in) :: operators
         integer(c_int), intent(in) :: mass
         procedure(advfe_point_function) :: callback
-        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(inout), target :: field(..)
         class(*), target, optional :: context
         type(callback_record), target :: record
+        real(c_double), allocatable, target :: copy(:)
         status = check_field(operators, "field", field)
         if (status /= ADVFE_OK) return
         record%of_points => callback
         record%extents(1) = advfe_mesh_dimension(operators%mesh)
         call keep_context(record, context)
         status = passed(c_field_project(operators%handle, mass, c_funloc(enter_point_function), &
-                c_loc(record), c_loc(field)))
+                c_loc(record), address_of(field, copy)))
+        call copy_back(field, copy)
     end function
 
     integer(c_int) function advfe_field_norm(operators, mass, field, norm) result(status)
         type(advfe_operators), intent(in) :: operators
         integer(c_int), intent(in) :: mass
-        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(in), target :: field(..)
         real(c_double), intent(out) :: norm
+        real(c_double), allocatable, target :: copy(:)
         status = check_field(operators, "field", field)
         if (status /= ADVFE_OK) return
-        status = passed(c_field_norm(operators%handle, mass, c_loc(field), norm))
+        status = passed(c_field_norm(operators%handle, mass, address_of(field, copy), norm))
     end function
 
     integer(c_int) function advfe_field_inner_product(operators, mass, x, y, product) result(status)
         type(advfe_operators), intent(in) :: operators
         integer(c_int), intent(in) :: mass
-        real(c_double), intent(in), contiguous, target :: x(..), y(..)
+        real(c_double), intent(in), target :: x(..), y(..)
         real(c_double), intent(out) :: product
+        real(c_double), allocatable, target :: x_copy(:), y_copy(:)
         status = check_field(operators, "x", x)
         if (status /= ADVFE_OK) return
         status = check_field(operators, "y", y)
         if (status /= ADVFE_OK) return
-        status = passed(c_field_inner_product(operators%handle, mass, c_loc(x), c_loc(y), product))
+        status = passed(c_field_inner_product(operators%handle, mass, address_of(x, x_copy), &
+                address_of(y, y_copy), product))
     end function
 
     integer(c_int) function advfe_field_integral(operators, field, integral) result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: field(..)
+        real(c_double), intent(in), target :: field(..)
         real(c_double), intent(out) :: integral
+        real(c_double), allocatable, target :: copy(:)
         status = check_field(operators, "field", field)
         if (status /= ADVFE_OK) return
-        status = passed(c_field_integral(operators%handle, c_loc(field), integral))
+        status = passed(c_field_integral(operators%handle, address_of(field, copy), integral))
     end function
 
     integer(c_int) function advfe_field_from_density(operators, density, field) result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: density(..)
-        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(in), target :: density(..)
+        real(c_double), intent(inout), target :: field(..)
+        real(c_double), allocatable, target :: density_copy(:), field_copy(:)
         status = check_field(operators, "density", density)
         if (status /= ADVFE_OK) return
         status = check_field(operators, "field", field)
         if (status /= ADVFE_OK) return
-        status = passed(c_field_from_density(operators%handle, c_loc(density), c_loc(field)))
+        status = passed(c_field_from_density(operators%handle, address_of(density, density_copy), &
+                address_of(field, field_copy)))
+        call copy_back(field, field_copy)
     end function
 
     integer(c_int) function advfe_field_to_density(operators, field, density) result(status)
         type(advfe_operators), intent(in) :: operators
-        real(c_double), intent(in), contiguous, target :: field(..)
-        real(c_double), intent(inout), contiguous, target :: density(..)
+        real(c_double), intent(in), target :: field(..)
+        real(c_double), intent(inout), target :: density(..)
+        real(c_double), allocatable, target :: field_copy(:), density_copy(:)
         status = check_field(operators, "field", field)
         if (status /= ADVFE_OK) return
         status = check_field(operators, "density", density)
         if (status /= ADVFE_OK) return
-        status = passed(c_field_to_density(operators%handle, c_loc(field), c_loc(density)))
+        status = passed(c_field_to_density(operators%handle, address_of(field, field_copy), &
+                address_of(density, density_copy)))
+        call copy_back(density, density_copy)
     end function
 
     integer(c_int) function advfe_spectrum_create(operators, mass, spectrum) result(status)

@@ -3,6 +3,7 @@ module advfe_output
     use, intrinsic :: iso_c_binding
     use advfe_constants
     use advfe_support
+    use advfe_arrays
     use advfe_c_mesh
     use advfe_meshes
     use advfe_operations
@@ -48,12 +49,13 @@ contains
         type(advfe_snapshot), intent(in) :: snapshot
         character(len=*), intent(in) :: name
         integer(c_int), intent(in) :: component_count
-        real(c_double), intent(in), contiguous, target :: values(..)
+        real(c_double), intent(in), target :: values(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_vectors("values", values, component_count, &
                 advfe_mesh_node_count(snapshot%mesh))
         if (status /= ADVFE_OK) return
         status = passed(c_snapshot_set_field(snapshot%handle, to_c(name), component_count, &
-                c_loc(values)))
+                address_of(values, copy)))
     end function
 
     integer(c_int) function advfe_snapshot_set_cell_field(snapshot, name, component_count, values) &
@@ -61,12 +63,13 @@ contains
         type(advfe_snapshot), intent(in) :: snapshot
         character(len=*), intent(in) :: name
         integer(c_int), intent(in) :: component_count
-        real(c_double), intent(in), contiguous, target :: values(..)
+        real(c_double), intent(in), target :: values(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_vectors("values", values, component_count, &
                 advfe_mesh_cell_count(snapshot%mesh))
         if (status /= ADVFE_OK) return
         status = passed(c_snapshot_set_cell_field(snapshot%handle, to_c(name), component_count, &
-                c_loc(values)))
+                address_of(values, copy)))
     end function
 
     integer(c_int) function advfe_snapshot_write(snapshot, path) result(status)

@@ -3,6 +3,7 @@ module advfe_steppers
     use, intrinsic :: iso_c_binding
     use advfe_constants
     use advfe_support
+    use advfe_arrays
     use advfe_c_solver
     use advfe_callbacks
     use advfe_meshes
@@ -124,8 +125,9 @@ contains
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int64_t), intent(in) :: row_starts(:)
         integer(c_int32_t), intent(in) :: columns(:)
-        real(c_double), intent(in), contiguous, target :: values(:)
+        real(c_double), intent(in), target :: values(:)
         integer(c_int64_t) :: found, wanted
+        real(c_double), allocatable, target :: copy(:)
         found = size(row_starts, kind=c_int64_t)
         wanted = stepper%node_count + 1
         if (c_associated(stepper%handle) .and. found /= wanted) then
@@ -139,15 +141,17 @@ contains
             return
         end if
         status = passed(c_stepper_set_regularizer(stepper%handle, row_starts, columns, &
-                c_loc(values), 1))
+                address_of(values, copy), 1))
     end function
 
     integer(c_int) function advfe_stepper_set_inflow(stepper, nodal_values) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(in), contiguous, target, optional :: nodal_values(..)
-        type(c_ptr) :: address
-        status = optional_fields(stepper, nodal_values, address)
-        if (status == ADVFE_OK) status = passed(c_stepper_set_inflow(stepper%handle, address))
+        real(c_double), intent(in), target, optional :: nodal_values(..)
+        real(c_double), allocatable, target :: copy(:)
+        status = ADVFE_OK
+        if (present(nodal_values)) status = check_carried(stepper, "nodal_values", nodal_values)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_set_inflow(stepper%handle, address_of(nodal_values, copy)))
     end function
 
     integer(c_int) function advfe_stepper_set_inflow_callback(stepper, callback, context) &
@@ -161,10 +165,12 @@ contains
 
     integer(c_int) function advfe_stepper_set_source(stepper, nodal_values) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(in), contiguous, target, optional :: nodal_values(..)
-        type(c_ptr) :: address
-        status = optional_fields(stepper, nodal_values, address)
-        if (status == ADVFE_OK) status = passed(c_stepper_set_source(stepper%handle, address))
+        real(c_double), intent(in), target, optional :: nodal_values(..)
+        real(c_double), allocatable, target :: copy(:)
+        status = ADVFE_OK
+        if (present(nodal_values)) status = check_carried(stepper, "nodal_values", nodal_values)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_set_source(stepper%handle, address_of(nodal_values, copy)))
     end function
 
     integer(c_int) function advfe_stepper_set_source_callback(stepper, callback, context) &
@@ -222,27 +228,31 @@ contains
 
     recursive integer(c_int) function advance_64(stepper, field, steps) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(inout), target :: field(..)
         integer(c_int64_t), intent(in) :: steps
+        real(c_double), allocatable, target :: copy(:)
         status = check_carried(stepper, "field", field)
         if (status /= ADVFE_OK) return
-        status = passed(c_stepper_advance(stepper%handle, c_loc(field), steps))
+        status = passed(c_stepper_advance(stepper%handle, address_of(field, copy), steps))
+        call copy_back(field, copy)
     end function
 
     recursive integer(c_int) function advance_32(stepper, field, steps) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(inout), target :: field(..)
         integer(c_int32_t), intent(in) :: steps
         status = advance_64(stepper, field, int(steps, c_int64_t))
     end function
 
     recursive integer(c_int) function advfe_stepper_advance_to(stepper, field, time) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(inout), contiguous, target :: field(..)
+        real(c_double), intent(inout), target :: field(..)
         real(c_double), intent(in) :: time
+        real(c_double), allocatable, target :: copy(:)
         status = check_carried(stepper, "field", field)
         if (status /= ADVFE_OK) return
-        status = passed(c_stepper_advance_to(stepper%handle, c_loc(field), time))
+        status = passed(c_stepper_advance_to(stepper%handle, address_of(field, copy), time))
+        call copy_back(field, copy)
     end function
 
     subroutine advfe_stepper_interrupt(stepper)
@@ -253,22 +263,27 @@ contains
     ! values has one for each field, so for a single field it may be a scalar.
     integer(c_int) function advfe_stepper_invariant(stepper, field, values) result(status)
         type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(in), contiguous, target :: field(..)
-        real(c_double), intent(inout), contiguous, target :: values(..)
+        real(c_double), intent(in), target :: field(..)
+        real(c_double), intent(inout), target :: values(..)
+        real(c_double), allocatable, target :: field_copy(:), values_copy(:)
         status = check_carried(stepper, "field", field)
         if (status /= ADVFE_OK) return
         status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
         if (status /= ADVFE_OK) return
-        status = passed(c_stepper_invariant(stepper%handle, c_loc(field), c_loc(values)))
+        status = passed(c_stepper_invariant(stepper%handle, address_of(field, field_copy), &
+                address_of(values, values_copy)))
+        call copy_back(values, values_copy)
     end function
 
     integer(c_int) function advfe_stepper_balance(stepper, term, values) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int), intent(in) :: term
-        real(c_double), intent(inout), contiguous, target :: values(..)
+        real(c_double), intent(inout), target :: values(..)
+        real(c_double), allocatable, target :: copy(:)
         status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
         if (status /= ADVFE_OK) return
-        status = passed(c_stepper_balance(stepper%handle, term, c_loc(values)))
+        status = passed(c_stepper_balance(stepper%handle, term, address_of(values, copy)))
+        call copy_back(values, copy)
     end function
 
     integer(c_int) function advfe_stepper_counter(stepper, counter, value) result(status)
@@ -283,17 +298,6 @@ contains
         character(len=*), intent(in) :: name
         real(c_double), intent(in) :: fields(..)
         status = check_fields(name, fields, stepper%node_count, advfe_stepper_field_count(stepper))
-    end function
-
-    integer(c_int) function optional_fields(stepper, nodal_values, address) result(status)
-        type(advfe_stepper), intent(in) :: stepper
-        real(c_double), intent(in), target, optional :: nodal_values(..)
-        type(c_ptr), intent(out) :: address
-        address = c_null_ptr
-        status = ADVFE_OK
-        if (.not. present(nodal_values)) return
-        address = c_loc(nodal_values)
-        status = check_carried(stepper, "nodal_values", nodal_values)
     end function
 
     subroutine note_field_count(stepper)

@@ -5,7 +5,7 @@ if have_fortran
   # Callbacks must take every argument, needed or not. Hosts often trap floating-point exceptions.
   fortran_test_arguments = fortran.get_supported_arguments(
     '-Wno-unused-dummy-argument', '-fcheck=all', '-ffpe-trap=zero,invalid,overflow')
-  foreach name : ['mesh', 'operators', 'stepper']
+  foreach name : ['mesh', 'operators', 'stepper', 'arrays']
     test('fortran ' + name, executable('test_fortran_' + name, 'test_@0@.f90'.format(name),
         fortran_args: fortran_test_arguments,
         link_with: fortran_checks,

@@ -65,6 +65,11 @@ class FortranApi(unittest.TestCase):
                 self.assertTrue(all(map(matches, [found[name].result, *found[name].arguments],
                                         [result, *arguments])))
 
+    def test_no_procedure_leaves_packing_to_the_compiler(self):
+        """The module advfe_arrays says why."""
+        text = SOURCE.read_text("utf-8")
+        self.assertEqual(re.findall(r"^[^!\n]*, contiguous.*", text, flags=re.M), [])
+
     def test_every_function_is_called_by_a_test(self):
         tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("*.f90"))
         self.assertEqual([name for name in headers.functions() if f"{name}(" not in tests], [])

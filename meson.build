@@ -13,6 +13,19 @@ private_arguments = ['-D_POSIX_C_SOURCE=200809L', '-D_DEFAULT_SOURCE'] + cc.get_
   '-ffp-contract=off', '-fno-math-errno')
 add_project_arguments(cc.get_supported_arguments('-Wconversion', '-Wshadow'), language: 'c')
 
+# macOS declares the locales of threads in a header of its own.
+if not cc.has_header_symbol('locale.h', 'uselocale', args: private_arguments)
+  cc.has_header_symbol('xlocale.h', 'uselocale', args: private_arguments, required: true)
+  private_arguments += ['-include', 'xlocale.h']
+endif
+
+# Without a version script the same functions are exported, but they carry no version. The trial
+# script is empty, since some linkers refuse one that names a missing function.
+configure_file(output: 'empty.map', command: ['echo', 'EMPTY { };'], capture: true)
+version_script_flag = '-Wl,--version-script='
+has_version_script = cc.has_link_argument(
+  version_script_flag + meson.current_build_dir() / 'empty.map')
+
 subdir('lib')
 subdir('src')
 
@@ -28,7 +41,7 @@ advfe_internal = static_library('advfe-internal', lib_sources, src_sources,
 advfe_library = both_libraries('advfe',
   objects: advfe_internal.extract_all_objects(recursive: true),
   dependencies: dependencies,
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'src' / 'advfe.map',
+  link_args: has_version_script ? version_script_flag + meson.current_source_dir() / 'src/advfe.map' : [],
   link_depends: 'src/advfe.map',
   version: meson.project_version(),
   install: true)

@@ -32,8 +32,13 @@ endif
 
 dependencies += dependency('arpack', include_type: 'system')
 foreach header : ['arpack.h', 'arpack/arpack.h', 'arpack-ng/arpack.h']
-  if cc.has_header(header, dependencies: dependencies)
+  has_arpack_bindings = cc.has_function('dsaupd_c', prefix: '#include <@0@>'.format(header),
+    dependencies: dependencies)
+  if has_arpack_bindings
     private_arguments += '-DAFE_ARPACK_HEADER=<@0@>'.format(header)
     break
   endif
 endforeach
+if not has_arpack_bindings
+  error('ARPACK has no C bindings (arpack.h, dsaupd_c); build ARPACK-NG with -DICB=ON or --enable-icb')
+endif

@@ -1,15 +1,48 @@
 petsc_option = get_option('petsc').disable_auto_if(meson.is_subproject())
-petsc_dependencies = []
-have_petsc = true
-# PETSc's flags leave out MPI.
-foreach name, version : {'PETSc': '>=3.18', 'parpack': '>=3.7', 'mpi-c': '>=0'}
-  needed = dependency(name, version: version, method: 'pkg-config', include_type: 'system',
-    required: petsc_option)
-  petsc_dependencies += needed
-  have_petsc = have_petsc and needed.found()
+have_petsc = false
+petsc = dependency('PETSc', version: '>=3.18', method: 'pkg-config', include_type: 'system',
+  required: petsc_option)
+parpack = dependency('parpack', version: '>=3.7', method: 'pkg-config', include_type: 'system',
+  required: petsc_option)
+if not petsc.found() or not parpack.found()
+  subdir_done()
+endif
+
+# PETSc's flags leave out MPI. Its header refuses any but the one that it was built with, so each
+# source is tried in turn: the packages of pkg-config, mpicc, and last the compiler as it is.
+mpi_program = '''#include <petscsys.h>
+int main(void) { return MPI_Init(0, 0); }'''
+foreach source : ['mpi-c', 'ompi-c', 'mpich', 'mpicc', 'the compiler']
+  mpi_package = []
+  if source == 'the compiler'
+    mpi = declare_dependency()
+  elif source == 'mpicc'
+    mpi = dependency('mpi', language: 'c', method: 'config-tool', include_type: 'system',
+      required: false)
+  else
+    mpi = dependency(source, method: 'pkg-config', include_type: 'system', required: false)
+    mpi_package = [source]
+  endif
+  has_mpi = mpi.found() and cc.links(mpi_program, dependencies: [petsc, mpi],
+    name: 'PETSc with MPI from ' + source)
+  if has_mpi
+    break
+  endif
 endforeach
+petsc_dependencies = [petsc, parpack, mpi]
+
+petsc_option = petsc_option.require(has_mpi,
+  error_message: 'the MPI that PETSc was built with is not found; set CC to its mpicc')
+petsc_option = petsc_option.require(
+  has_mpi and cc.has_function('pdsaupd_c', prefix: '#include <parpack.h>',
+    dependencies: petsc_dependencies),
+  error_message: 'PARPACK has no C bindings; build ARPACK-NG with -DICB=ON or --enable-icb')
+have_petsc = petsc_option.allowed()
 if not have_petsc
   subdir_done()
+endif
+if not cc.has_header_symbol('petscconf.h', 'PETSC_HAVE_MUMPS', dependencies: petsc)
+  message('This PETSc has no MUMPS, so libadvfe-petsc will refuse what needs a factorisation.')
 endif
 
 advfe_petsc_library = both_libraries('advfe-petsc',
@@ -20,7 +53,7 @@ advfe_petsc_library = both_libraries('advfe-petsc',
   dependencies: [petsc_dependencies, cc.find_library('m')],
   link_with: advfe_library,
   gnu_symbol_visibility: 'hidden',
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'advfe-petsc.map',
+  link_args: has_version_script ? version_script_flag + meson.current_source_dir() / 'advfe-petsc.map' : [],
   link_depends: 'advfe-petsc.map',
   version: meson.project_version(),
   install_rpath: '$ORIGIN',
@@ -34,7 +67,7 @@ install_headers(meson.project_source_root() / 'include' / 'advfe' / 'petsc.h', s
 packages += {
   'name': 'advfe-petsc',
   'description': 'libadvfe on meshes that are spread over MPI ranks',
-  'requires': 'advfe = @0@, PETSc, mpi-c'.format(meson.project_version()),
+  'requires': ', '.join(['advfe = ' + meson.project_version(), 'PETSc'] + mpi_package),
   'requires_private': 'parpack',
   'libs': ' -lm', # PETSc's headers call it, and its flags leave it out.
 }

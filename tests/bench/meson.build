@@ -1,7 +1,7 @@
 # The peers are Debian's, so their Python modules belong to the system's interpreter.
 bench_option = get_option('bench')
 bench_petsc = [dependency('petsc', required: bench_option, include_type: 'system'),
-               dependency('mpi-c', required: bench_option, include_type: 'system')]
+               dependency('mpi-c', 'mpi', required: bench_option, include_type: 'system')]
 bench_python = find_program('/usr/bin/python3', required: bench_option)
 bench_gmsh = find_program('gmsh', required: bench_option)
 foreach needed : bench_petsc + [bench_python, bench_gmsh]

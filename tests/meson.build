@@ -52,12 +52,14 @@ numerical_suites = {
   'large': ['long', 'long'],
 }
 
+narrower_kernels = host_machine.cpu_family() == 'x86_64' ? ['avx2', 'portable'] : []
+
 foreach name, suites : numerical_suites
   program = executable('test_' + name, 'test_@0@.c'.format(name),
     c_args: test_arguments,
     dependencies: [advfe_dep, support_dep, dependency('openmp')])
   test(name, program, suite: suites[0], timeout: 600)
-  foreach kernel : suites.length() > 1 ? ['avx2', 'portable'] : []
+  foreach kernel : suites.length() > 1 ? narrower_kernels : []
     test(name + '_' + kernel, program, env: {'ADVFE_KERNEL': kernel}, suite: suites[1], timeout: 600)
   endforeach
 endforeach

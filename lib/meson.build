@@ -4,6 +4,7 @@ lib_sources = files('error.c', 'memory.c', 'parallel.c', 'series.c', 'vector.c',
   'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',
   'solvers/lu.c', 'solvers/panels.c',
   'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
+  'sparse/landmarks.c',
   'sparse/matrix.c', 'sparse/sweep.c')
 
 # Only these two files are compiled for a wider instruction set; kernels/choose.c asks the processor.

@@ -15,8 +15,9 @@ typedef struct {
     const double *coordinates;
 } afe_geometry;
 
-/* Nested dissection by planes, for a factorisation. Each part begins at a multiple of AFE_LANES.
- * The first *first_half rows are coupled only to the last separator. */
+/* Nested dissection, for a factorisation: by planes, or by distances in the graph where those give
+ * a smaller separator. The lower side of each cut has a multiple of AFE_LANES rows. The first
+ * *first_half rows are coupled only to the last separator. */
 advfe_status afe_order_for_factors(const afe_csr *graph, afe_geometry geometry, int32_t *order,
                                    int32_t *first_half);
 

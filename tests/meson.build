@@ -7,6 +7,7 @@ endif
 public_suites = []
 public_suites += ['mesh', 'sphere']
 internal_suites = []
+internal_suites += ['factors']
 internal_suites += ['boundary_finder']
 
 # A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
@@ -26,7 +27,7 @@ endforeach
 foreach name : internal_suites
   test(name, executable('test_' + name, 'test_@0@.c'.format(name),
       c_args: private_arguments + test_arguments,
-      link_with: advfe_internal,
+      link_with: [grids, advfe_internal],
       dependencies: [dependencies, support_dep]),
     suite: 'unit', timeout: 600)
 endforeach

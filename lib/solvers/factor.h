@@ -28,7 +28,8 @@ typedef struct {
     int fields; /* the most that one solve will take */
 } afe_factoring;
 
-/* Whatever these return, the caller releases the factor. */
+/* Whatever these return, the caller releases the factor. Where the diagonal is small beside the
+ * rest, a solve loses digits, which a few rounds of iterative refinement restore. */
 advfe_status afe_factor_lu(afe_factoring input, afe_factor *factor);
 
 /* An indefinite matrix is no error. With a NULL factor, only the answer is kept. */

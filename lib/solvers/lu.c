@@ -1,5 +1,12 @@
 #include "lib/solvers/panels.h"
 #include "lib/solvers/suitesparse.h"
+#include "lib/vector.h"
+
+/* The least that a diagonal pivot may be, relative to its column, where pivoting is wanted. */
+static const double safe_pivot = 1e-3;
+
+/* A factor serves if a round of iterative refinement leaves at most this part of the error. */
+static const double slowest_refinement = 0.02;
 
 /* Everything that passes to and from UMFPACK. */
 typedef struct {
@@ -33,7 +40,8 @@ static advfe_status allocate_indices(exchange *with, int which, int32_t size, in
                : ADVFE_ERROR_MEMORY;
 }
 
-static advfe_status factorize(exchange *with, const afe_csr *matrix, const int32_t *order) {
+static advfe_status factorize(exchange *with, const afe_csr *matrix, const int32_t *order,
+                              double least_pivot) {
     const int32_t size = matrix->size;
     AFE_TRY(afe_csr_transpose(matrix, &with->columns));
     AFE_TRY(allocate_indices(with, 0, size, afe_csr_entries(matrix)));
@@ -53,6 +61,7 @@ static advfe_status factorize(exchange *with, const afe_csr *matrix, const int32
     control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     control[UMFPACK_ORDERING] = UMFPACK_ORDERING_GIVEN;
     control[UMFPACK_SINGLETONS] = 0;
+    control[UMFPACK_SYM_PIVOT_TOLERANCE] = least_pivot;
     const double *real = with->columns.real, *imaginary = with->columns.imaginary;
     AFE_TRY(translate(imaginary
                           ? umfpack_zl_qsymbolic(size, size, start, index, real, imaginary,
@@ -126,11 +135,19 @@ static void release_umfpack(exchange *with, int parts) {
     afe_free(with->scale);
 }
 
-advfe_status afe_factor_lu(afe_factoring input, afe_factor *factor) {
+/* The entries of L are those of each column over its pivot. */
+static bool has_small_pivots(const afe_csr *lower) {
+    const int64_t entries = afe_csr_entries(lower);
+    return afe_vector_largest(entries, lower->real) * safe_pivot > 1 ||
+           (lower->imaginary && afe_vector_largest(entries, lower->imaginary) * safe_pivot > 1);
+}
+
+static advfe_status make_factor(afe_factoring input, double least_pivot, afe_factor *factor,
+                                bool *small_pivots) {
     exchange with = {0};
     advfe_status status = afe_factor_begin(input, factor);
     if (status == ADVFE_OK) {
-        status = factorize(&with, input.matrix, factor->row_order);
+        status = factorize(&with, input.matrix, factor->row_order, least_pivot);
     }
     if (status == ADVFE_OK) {
         status = extract(&with, factor);
@@ -141,9 +158,70 @@ advfe_status afe_factor_lu(afe_factoring input, afe_factor *factor) {
     }
     afe_csr_release(&with.upper_by_columns);
     if (status == ADVFE_OK) {
+        *small_pivots = has_small_pivots(&with.lower);
         status = afe_factor_pack(factor, &with.lower, &with.upper);
     }
     afe_csr_release(&with.lower);
     afe_csr_release(&with.upper);
     return status;
+}
+
+/* What one round of refinement makes of an error: e − (LU)⁻¹Ae. Returns its norm. Both vectors hold
+ * a real part and then an imaginary one. */
+static double refine_error(const afe_csr *matrix, const afe_factor *factor, double *error,
+                           double *work) {
+    const int64_t size = matrix->size;
+    for (int64_t row = 0; row < size; row++) {
+        double real = 0, imaginary = 0;
+        for (int64_t k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
+            const double *x = error + matrix->column[k];
+            const double a = matrix->real[k], b = matrix->imaginary ? matrix->imaginary[k] : 0;
+            real += a * x[0] - b * x[size];
+            imaginary += a * x[size] + b * x[0];
+        }
+        work[row] = real;
+        work[size + row] = imaginary;
+    }
+    afe_factor_solve(factor, AFE_BOTH_SWEEPS,
+                     (afe_unknowns){1, size, {work, work + size}, {work, work + size}});
+    afe_vector_combine(2 * size, error, 2, (const double[]){1, -1},
+                       (const double *[]){error, work});
+    return sqrt(afe_vector_dot(2 * size, NULL, error, error));
+}
+
+/* The first round turns noise into the errors that the factor is worst at; the second times them.
+ */
+static advfe_status check_refinement(const afe_csr *matrix, const afe_factor *factor,
+                                     bool *serves) {
+    const int64_t length = 2 * (int64_t)matrix->size;
+    double *error = NULL;
+    if (!AFE_NEW(error, 2 * length)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    afe_vector_noise(matrix->size, 1, error);
+    const double before = refine_error(matrix, factor, error, error + length);
+    *serves = isfinite(before) && islessequal(refine_error(matrix, factor, error, error + length),
+                                              slowest_refinement * before);
+    afe_free(error);
+    return ADVFE_OK;
+}
+
+/* A pivot off the diagonal spoils the dissection, and the fill grows tenfold. The pivots of a long
+ * step are small, but never zero while the matrix's symmetric part is definite, and refinement wins
+ * back the digits that they cost. Only where it cannot is the matrix factored again. */
+advfe_status afe_factor_lu(afe_factoring input, afe_factor *factor) {
+    bool small_pivots = false, serves = true;
+    const advfe_status status = make_factor(input, 0, factor, &small_pivots);
+    if (status == ADVFE_ERROR_SOLVER) {
+        serves = false;
+    } else if (status != ADVFE_OK) {
+        return status;
+    } else if (small_pivots) {
+        AFE_TRY(check_refinement(input.matrix, factor, &serves));
+    }
+    if (serves) {
+        return ADVFE_OK;
+    }
+    afe_factor_release(factor);
+    return make_factor(input, safe_pivot, factor, &small_pivots);
 }

@@ -14,3 +14,9 @@ support_dep = declare_dependency(
     dependencies: test_dependencies),
   include_directories: private_include,
   dependencies: [test_dependencies, dependency('lapack')])
+
+# For the internal suites alone, since it calls lib/.
+grids = static_library('grids', 'grids.c',
+  c_args: test_arguments,
+  include_directories: private_include,
+  dependencies: test_dependencies)

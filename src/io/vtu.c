@@ -1,19 +1,15 @@
-/* VTK's unstructured grids: .vtu with raw appended data, and the .pvtu that lists pieces. */
+/* VTK's unstructured grids: the .vtu, and the .pvtu that lists pieces. Arrays are inline base64,
+ * since many builds of ParaView cannot read appended data with a current expat. */
 #include "lib/parallel.h"
+#include "src/io/base64.h"
 #include "src/io/file.h"
 #include "src/io/snapshot.h"
 #include "src/io/xml.h"
 
 #include <string.h>
 
+/* Values that the mesh does not hold as VTK wants them are made so many at a time. */
 enum { BATCH = 512 };
-
-/* The markup, and where in the appended data its next array lies. */
-typedef struct {
-    FILE *file;
-    const char *prefix; /* "P" in an index, whose arrays have no data */
-    int64_t offset;
-} markup;
 
 typedef struct {
     const advfe_snapshot *snapshot;
@@ -29,16 +25,25 @@ static int64_t item_count(const advfe_mesh *mesh, bool on_cells) {
     return on_cells ? mesh->cell_count : mesh->node_count;
 }
 
-static void declare_array(markup *out, const char *type, const char *name, int components,
-                          int64_t bytes) {
-    fprintf(out->file, "    <%sDataArray type=\"%s\" Name=\"", out->prefix, type);
-    afe_xml_print(out->file, name, strlen(name));
-    fprintf(out->file, "\" NumberOfComponents=\"%d\"", components);
-    if (!*out->prefix) {
-        fprintf(out->file, " format=\"appended\" offset=\"%lld\"", (long long)out->offset);
-    }
-    fputs("/>\n", out->file);
-    out->offset += (int64_t)sizeof(uint64_t) + bytes;
+/* The start of an array's tag. `element` is DataArray, or PDataArray in an index. */
+static void describe_array(FILE *file, const char *element, const char *type, const char *name,
+                           int components) {
+    fprintf(file, "    <%s type=\"%s\" Name=\"", element, type);
+    afe_xml_print(file, name, strlen(name));
+    fprintf(file, "\" NumberOfComponents=\"%d\"", components);
+}
+
+/* The size in bytes and the values after it make one base64 text. */
+static void begin_array(afe_base64 *out, const char *type, const char *name, int components,
+                        int64_t bytes) {
+    describe_array(out->file, "DataArray", type, name, components);
+    fputs(" format=\"binary\">", out->file);
+    afe_base64_add(out, &bytes, sizeof bytes);
+}
+
+static void end_array(afe_base64 *out) {
+    afe_base64_finish(out);
+    fputs("</DataArray>\n", out->file);
 }
 
 /* A viewer colours by the first scalar, and draws arrows for the first vector. */
@@ -54,104 +59,102 @@ static void name_first(FILE *file, const advfe_snapshot *snapshot, bool on_cells
     }
 }
 
-static void declare_fields(markup *out, const advfe_snapshot *snapshot, bool on_cells) {
-    const char *element = on_cells ? "CellData" : "PointData";
-    fprintf(out->file, "   <%s%s", out->prefix, element);
-    name_first(out->file, snapshot, on_cells, 1);
-    name_first(out->file, snapshot, on_cells, 3);
-    fputs(">\n", out->file);
-    for (int64_t k = 0; k < snapshot->fields.count; k++) {
-        const afe_named_field *field = &snapshot->fields.items[k];
-        const int components = written_components(field);
-        if (field->on_cells == on_cells) {
-            declare_array(out, "Float64", field->name, components,
-                          item_count(snapshot->mesh, on_cells) * components * 8);
-        }
-    }
-    fprintf(out->file, "   </%s%s>\n", out->prefix, element);
+static void begin_fields(FILE *file, const char *element, const advfe_snapshot *snapshot,
+                         bool on_cells) {
+    fprintf(file, "   <%s", element);
+    name_first(file, snapshot, on_cells, 1);
+    name_first(file, snapshot, on_cells, 3);
+    fputs(">\n", file);
 }
 
-static void declare_fields_and_points(markup *out, const advfe_snapshot *snapshot) {
-    declare_fields(out, snapshot, false);
-    declare_fields(out, snapshot, true);
-    fprintf(out->file, "   <%sPoints>\n", out->prefix);
-    declare_array(out, "Float64", "Points", 3, (int64_t)snapshot->mesh->node_count * 3 * 8);
-    fprintf(out->file, "   </%sPoints>\n", out->prefix);
-}
-
-static void append_length(FILE *file, int64_t bytes) {
-    fwrite(&bytes, sizeof bytes, 1, file);
-}
-
-/* Pads each item with zeros, from `given` components to `written`. */
-static void append_reals(FILE *file, int64_t count, int given, int written, const double *values) {
-    append_length(file, count * written * 8);
-    if (given == written) {
-        fwrite(values, sizeof *values, (size_t)(count * given), file);
-        return;
-    }
+/* Pads each item with zeros, from `given` components to three. */
+static void add_vectors(afe_base64 *out, int64_t count, int given, const double *values) {
     double batch[BATCH][3] = {{0}};
     for (int64_t first = 0; first < count; first += BATCH) {
         const int64_t size = afe_min(BATCH, count - first);
         for (int64_t k = 0; k < size; k++) {
             memcpy(batch[k], values + (first + k) * given, (size_t)given * sizeof *values);
         }
-        fwrite(batch, sizeof *batch, (size_t)size, file);
+        afe_base64_add(out, batch, (size_t)size * sizeof *batch);
     }
 }
 
-static void append_fields(FILE *file, const advfe_snapshot *snapshot, bool on_cells) {
+static void print_reals(afe_base64 *out, const char *name, int64_t count, int given, int written,
+                        const double *values) {
+    const int64_t bytes = count * written * (int64_t)sizeof *values;
+    begin_array(out, "Float64", name, written, bytes);
+    if (given == written) {
+        afe_base64_add(out, values, (size_t)bytes);
+    } else {
+        add_vectors(out, count, given, values);
+    }
+    end_array(out);
+}
+
+static void print_fields(afe_base64 *out, const char *element, const advfe_snapshot *snapshot,
+                         bool on_cells) {
+    begin_fields(out->file, element, snapshot, on_cells);
     for (int64_t k = 0; k < snapshot->fields.count; k++) {
         const afe_named_field *field = &snapshot->fields.items[k];
         if (field->on_cells == on_cells) {
-            append_reals(file, item_count(snapshot->mesh, on_cells), field->components,
-                         written_components(field), field->values);
+            print_reals(out, field->name, item_count(snapshot->mesh, on_cells), field->components,
+                        written_components(field), field->values);
         }
     }
+    fprintf(out->file, "   </%s>\n", element);
+}
+
+static void print_connectivity(afe_base64 *out, const advfe_mesh *mesh) {
+    const int64_t bytes = (int64_t)mesh->cell_count * mesh->corners * (int64_t)sizeof *mesh->cells;
+    begin_array(out, "Int32", "connectivity", 1, bytes);
+    afe_base64_add(out, mesh->cells, (size_t)bytes);
+    end_array(out);
 }
 
 /* The offsets reach 4 × ADVFE_MAX_CELLS, which fits 32 bits. */
-static void append_cells(FILE *file, const advfe_mesh *mesh) {
-    static const unsigned char line_triangle_tetra[] = {3, 5, 10};
+static void print_offsets(afe_base64 *out, const advfe_mesh *mesh) {
     const int64_t count = mesh->cell_count;
-    append_length(file, count * mesh->corners * 4);
-    fwrite(mesh->cells, sizeof *mesh->cells, (size_t)(count * mesh->corners), file);
-    append_length(file, count * 4);
+    int32_t ends[BATCH];
+    begin_array(out, "Int32", "offsets", 1, count * (int64_t)sizeof *ends);
     for (int64_t first = 0; first < count; first += BATCH) {
-        int32_t ends[BATCH];
         const int64_t size = afe_min(BATCH, count - first);
         for (int64_t k = 0; k < size; k++) {
             ends[k] = (int32_t)((first + k + 1) * mesh->corners);
         }
-        fwrite(ends, sizeof *ends, (size_t)size, file);
+        afe_base64_add(out, ends, (size_t)size * sizeof *ends);
     }
-    append_length(file, count);
+    end_array(out);
+}
+
+static void print_types(afe_base64 *out, const advfe_mesh *mesh) {
+    static const unsigned char line_triangle_tetra[] = {3, 5, 10};
+    const int64_t count = mesh->cell_count;
     unsigned char types[BATCH];
     memset(types, line_triangle_tetra[mesh->corners - 2], sizeof types);
+    begin_array(out, "UInt8", "types", 1, count);
     for (int64_t first = 0; first < count; first += BATCH) {
-        fwrite(types, 1, (size_t)afe_min(BATCH, count - first), file);
+        afe_base64_add(out, types, (size_t)afe_min(BATCH, count - first));
     }
+    end_array(out);
 }
 
 static void print_grid(FILE *file, const void *context) {
     const advfe_snapshot *snapshot = context;
     const advfe_mesh *mesh = snapshot->mesh;
-    markup out = {file, "", 0};
+    afe_base64 out;
+    afe_base64_init(&out, file);
     afe_xml_begin(file, "UnstructuredGrid");
     fprintf(file, " <UnstructuredGrid>\n  <Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n",
             mesh->node_count, mesh->cell_count);
-    declare_fields_and_points(&out, snapshot);
-    fputs("   <Cells>\n", file);
-    declare_array(&out, "Int32", "connectivity", 1, (int64_t)mesh->cell_count * mesh->corners * 4);
-    declare_array(&out, "Int32", "offsets", 1, (int64_t)mesh->cell_count * 4);
-    declare_array(&out, "UInt8", "types", 1, mesh->cell_count);
-    fputs("   </Cells>\n  </Piece>\n </UnstructuredGrid>\n <AppendedData encoding=\"raw\">\n_",
-          file);
-    append_fields(file, snapshot, false);
-    append_fields(file, snapshot, true);
-    append_reals(file, mesh->node_count, mesh->dimension, 3, mesh->coordinates);
-    append_cells(file, mesh);
-    fputs("\n </AppendedData>\n</VTKFile>\n", file);
+    print_fields(&out, "PointData", snapshot, false);
+    print_fields(&out, "CellData", snapshot, true);
+    fputs("   <Points>\n", file);
+    print_reals(&out, "Points", mesh->node_count, mesh->dimension, 3, mesh->coordinates);
+    fputs("   </Points>\n   <Cells>\n", file);
+    print_connectivity(&out, mesh);
+    print_offsets(&out, mesh);
+    print_types(&out, mesh);
+    fputs("   </Cells>\n  </Piece>\n </UnstructuredGrid>\n</VTKFile>\n", file);
 }
 
 advfe_status advfe_snapshot_write(const advfe_snapshot *snapshot, const char *path) {
@@ -184,13 +187,33 @@ advfe_status advfe_snapshot_write_piece(const advfe_snapshot *snapshot, const ch
     return status;
 }
 
+static void declare_reals(FILE *file, const char *name, int components) {
+    describe_array(file, "PDataArray", "Float64", name, components);
+    fputs("/>\n", file);
+}
+
+static void declare_fields(FILE *file, const char *element, const advfe_snapshot *snapshot,
+                           bool on_cells) {
+    begin_fields(file, element, snapshot, on_cells);
+    for (int64_t k = 0; k < snapshot->fields.count; k++) {
+        const afe_named_field *field = &snapshot->fields.items[k];
+        if (field->on_cells == on_cells) {
+            declare_reals(file, field->name, written_components(field));
+        }
+    }
+    fprintf(file, "   </%s>\n", element);
+}
+
 static void print_index(FILE *file, const void *context) {
     const piece_index *index = context;
     const char *name = afe_path_name(index->path);
-    markup out = {file, "P", 0};
     afe_xml_begin(file, "PUnstructuredGrid");
     fputs(" <PUnstructuredGrid GhostLevel=\"0\">\n", file);
-    declare_fields_and_points(&out, index->snapshot);
+    declare_fields(file, "PPointData", index->snapshot, false);
+    declare_fields(file, "PCellData", index->snapshot, true);
+    fputs("   <PPoints>\n", file);
+    declare_reals(file, "Points", 3);
+    fputs("   </PPoints>\n", file);
     for (int piece = 0; piece < index->piece_count; piece++) {
         fputs("   <Piece Source=\"", file);
         afe_xml_print(file, name, strlen(name) - strlen(".pvtu"));

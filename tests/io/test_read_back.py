@@ -1,8 +1,10 @@
 """What libadvfe writes, read by VTK and SciPy.
 
 usage: test_read_back.py LIBRARY [TEST...]
+The tests of InParaView run only if they are named, as the script `paraview` does.
 """
 import ctypes
+import importlib
 import os
 import signal
 import subprocess
@@ -80,7 +82,7 @@ def write_for_ever():
         call("series_write", series, float(step), snapshot)
 
 
-class ReadBack(unittest.TestCase):
+class InScratchFolder(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
@@ -92,6 +94,8 @@ class ReadBack(unittest.TestCase):
         self.assertEqual(actual.shape, expected.shape)
         self.assertTrue(actual.tobytes() == expected.tobytes())
 
+
+class ReadBack(InScratchFolder):
     def test_every_kind_of_mesh_keeps_its_bits(self):
         for dimension, corners in ((1, 2), (2, 2), (2, 3), (3, 2), (3, 3), (3, 4)):
             points, cells, mesh = random_mesh(dimension, corners)
@@ -111,6 +115,14 @@ class ReadBack(unittest.TestCase):
             self.assert_bits(grid.GetPointData().GetScalars(), scalar)
             self.assert_bits(grid.GetPointData().GetVectors(), padded(plane))
             self.assert_bits(grid.GetCellData().GetArray("v"), space)
+
+    def test_arrays_may_end_anywhere_in_the_encoder_s_buffer(self) -> None:
+        """With its size before it, an array of 1535 doubles fills the buffer exactly."""
+        for nodes in (2, 3, 4, 1534, 1535, 1536, 3071, 50000):
+            mesh = create("mesh_create_box", 1, np.array([nodes - 1], np.int32), None, None, 0)
+            field = any_bits(nodes + 5)[5:]
+            call("snapshot_write", snapshot_with(mesh, "z", field), "a.vtu")
+            self.assert_bits(read_grid("a.vtu").GetPointData().GetArray("z"), field)
 
     def test_names_stay_text(self):
         plain = ['a"/><b c="', "x < y & z's", " two\nlines\t", "ρ 温度 🌊", "&amp; %s", "n" * 5000,
@@ -188,8 +200,26 @@ class ReadBack(unittest.TestCase):
                 self.assertAlmostEqual(read.sum(), 1, places=14)
 
 
+class InParaView(InScratchFolder):
+    def test_a_series_plays(self) -> None:
+        """VTK has no reader for a .pvd, so this also shows that the modules are ParaView's."""
+        readers = importlib.import_module("paraview.modules.vtkPVVTKExtensionsIOCore")
+        mesh = create("mesh_create_box", 2, np.array([10, 10], np.int32), None, None, 0)
+        series = create("series_create", "run.pvd")
+        fields = {moment: any_bits(121) for moment in (0.0, 0.25, 1.5)}
+        for moment, field in fields.items():
+            call("series_write", series, moment, snapshot_with(mesh, "z", field))
+        reader = readers.vtkPVDReader()
+        reader.SetFileName("run.pvd")
+        for moment, field in fields.items():
+            reader.UpdateTimeStep(moment)
+            grid = reader.GetOutputDataObject(0)
+            self.assertEqual((grid.GetNumberOfPoints(), grid.GetNumberOfCells()), (121, 200))
+            self.assert_bits(grid.GetPointData().GetArray("z"), field)
+
+
 if __name__ == "__main__":
     if sys.argv[1:] == ["--write-for-ever"]:
         write_for_ever()
     else:
-        unittest.main()
+        unittest.main(defaultTest="ReadBack")

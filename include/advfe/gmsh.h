@@ -15,7 +15,8 @@ extern "C" {
  *  The cells of the highest dimension make the mesh; repeated ones count once, and those of higher
  *  order are read by their corners. Nodes of no cell are dropped, and the rest keep the file's
  *  order. A mesh at constant z has dimension 2, and a line at constant y and z has dimension 1.
- *  Physical groups of facets become labels, and `$Periodic` joins nodes.
+ *  Physical groups of facets become labels, and `$Periodic` joins nodes. One piece of a split
+ *  partition is read without its ghost cells.
  *  @param path       The file.
  *  @param[out] mesh  Free it with advfe_mesh_free().
  *  @return #ADVFE_ERROR_IO if the file cannot be read; #ADVFE_ERROR_FORMAT if it is damaged or is

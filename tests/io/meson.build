@@ -48,3 +48,8 @@ if vtk_python.found() and not sanitized
       suite: 'examples', timeout: 600)
   endif
 endif
+
+if find_program('gmsh', required: get_option('vtk')).found() and have_python and not sanitized
+  test('real_gmsh', python, args: files('test_real_gmsh.py'), env: python_environment,
+    depends: advfe_library.get_shared_lib(), suite: 'long', timeout: 600)
+endif

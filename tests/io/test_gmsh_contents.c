@@ -133,6 +133,8 @@ static void other_cells_and_versions_are_refused(void **state) {
         {SQUARE_NODES ELEMENTS("1\n1 999 0 1 2 3\n"), "line 13: element type 999"},
         {"$MeshFormat\n4 0 8\n$EndMeshFormat\n", "line 2: the file is MSH 4.0"},
         {"$MeshFormat\n4.0 0 8\n$EndMeshFormat\n", "-format msh41"},
+        {"$MeshFormat\n4 1 8\n", "mesh the model again"},
+        {"$MeshFormat\n5 0 8\n", "with the Gmsh that wrote it"},
         {"$NOD\n4\n" CORNERS, "MSH 1"},
     };
     check_refusals(ADVFE_ERROR_UNSUPPORTED, cases, COUNT(cases));
@@ -179,7 +181,8 @@ static void inconsistent_files_are_refused(void **state) {
         {SQUARE "$Comments\nno end\n", "truncated: it ends in $Comments"},
         {V4 NODES_4 ELEMENTS("1 2 1 2\n2 1 2 1\n1 1 2 3\n"), "is 2, but the blocks hold 1"},
         {V4 NODES_4 ELEMENTS("1 1 1 2\n2 1 2 2\n1 1 2 3\n2 1 3 4\n"), "a block has 2 items"},
-        {SQUARE SECTION("Periodic", "1\n1 1 2\n1\n2 77\n"), "node 77 is used"},
+        {SQUARE SECTION("Periodic", "1\n1 1 2\n1\n2\n"), "in place of a master node"},
+        {SQUARE SECTION("PhysicalNames", "1\n1 4 \"beam more\n"), "in place of a name in quotes"},
         {SQUARE DATA("c", "0", "0", "1\n1\n77 1\n"), "node 77 is used"},
         {SQUARE DATA("c", "0", "0", "2000000000\n4\n1 1\n"), "the count is wrong"},
     };
@@ -198,6 +201,39 @@ static void only_facets_of_cells_are_labelled(void **state) {
             SECTION("PhysicalNames", "2\n5 \"a \"b\"\"\n1 6 \"loose\"\n"));
     assert_int_equal(advfe_mesh_label_count(mesh), 1);
     assert_string_equal(advfe_mesh_label_name(mesh, 5), "a \"b\"");
+}
+
+static void words_after_a_name_are_skipped(void **state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"\"beam\" more_words", "beam"},     {"\"left beam\"\t7 \"more\"", "left beam"},
+        {"\"beam\",more", "beam"},           {"\"\" more", ""},
+        {"\"a \"b\" c\" more", "a \"b\" c"}, {"\"12\"\"", "12\""},
+        {"no quotes ", "no quotes"},
+    };
+    for (int k = 0; k < COUNT(cases); k++) {
+        char text[400];
+        snprintf(text, sizeof text,
+                 SQUARE_NODES ELEMENTS("4\n" HALVES "3 1 1 4 1 2\n4 1 1 5 2 3\n")
+                     SECTION("PhysicalNames", "2\n1 4 %s\n1 5 \"next\"\n"),
+                 cases[k][0]);
+        const advfe_mesh *mesh = mesh_of(text);
+        assert_string_equal(advfe_mesh_label_name(mesh, 4), cases[k][1]);
+        assert_string_equal(advfe_mesh_label_name(mesh, 5), "next");
+    }
+}
+
+/* Surface 9 holds a ghost. Curve 9, in group 4, only has the same tag. */
+static void ghosts_are_no_cells(void **state) {
+    (void)state;
+    const advfe_mesh *mesh = mesh_of(
+        V4 SECTION("PartitionedEntities", "2\n1\n9 1\n0 1 1 0\n9 1 1 1 1 0 0 0 1 0 0 1 4 0\n"
+                                          "2 2 1 1 1 0 0 0 1 1 0 0 0\n")
+            NODES_4 ELEMENTS("3 3 1 3\n1 9 1 1\n1 1 2\n2 9 2 1\n2 1 3 4\n2 2 2 1\n3 1 2 3\n"));
+    assert_int_equal(advfe_mesh_cell_count(mesh), 1);
+    assert_int_equal(advfe_mesh_node_count(mesh), 3);
+    assert_memory_equal(advfe_mesh_node_tags(mesh), ((int64_t[]){1, 2, 3}), 3 * sizeof(int64_t));
+    assert_int_equal(advfe_mesh_label_facet_count(mesh, 4), 1);
 }
 
 /* Curve 11 is a part of curve 1, in group 4. Curve 12 is the cut, with the surface's group 4. */
@@ -244,6 +280,15 @@ static void periodic_chains_pass_through_dropped_nodes(void **state) {
     assert_memory_equal(advfe_mesh_masters(mesh), ((int32_t[]){1, 1, 2, 2}), 4 * sizeof(int32_t));
 }
 
+/* Nodes 70, 71 and 72 are in another piece. Only through 70 and 71 are nodes 2 and 4 the same. */
+static void periodic_chains_pass_through_absent_nodes(void **state) {
+    (void)state;
+    const advfe_mesh *mesh =
+        mesh_of(SQUARE SECTION("Periodic", "1\n1 1 2\n4\n2 70\n4 71\n71 70\n72 3\n"));
+    assert_memory_equal(advfe_mesh_masters(mesh), ((int32_t[]){0, 1, 2, 1}), 4 * sizeof(int32_t));
+    assert_null(advfe_mesh_masters(mesh_of(SQUARE SECTION("Periodic", "1\n1 1 2\n1\n2 70\n"))));
+}
+
 static void node_data_comes_by_name_and_step(void **state) {
     (void)state;
     const advfe_mesh *mesh =
@@ -287,9 +332,12 @@ int main(void) {
         owning_test(other_files_are_refused),
         owning_test(inconsistent_files_are_refused),
         owning_test(only_facets_of_cells_are_labelled),
+        owning_test(words_after_a_name_are_skipped),
+        owning_test(ghosts_are_no_cells),
         owning_test(the_cut_between_partitions_has_no_label),
         owning_test(labels_cannot_outgrow_the_file),
         owning_test(periodic_chains_pass_through_dropped_nodes),
+        owning_test(periodic_chains_pass_through_absent_nodes),
         owning_test(node_data_comes_by_name_and_step),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);

@@ -27,6 +27,12 @@ typedef struct {
     int64_t count;
 } afe_gmsh_entity;
 
+/* The tags of two periodic nodes. The file may lack either. */
+typedef struct {
+    int64_t image;
+    int64_t master;
+} afe_gmsh_pair;
+
 typedef struct {
     afe_scanner in;
     afe_tags nodes;
@@ -39,8 +45,8 @@ typedef struct {
     afe_tags entity_keys;
     AFE_LIST(afe_gmsh_entity) entities;
     AFE_LIST(int32_t) memberships;
-    AFE_LIST(int32_t) images;
-    AFE_LIST(int32_t) masters;
+    afe_tags ghost_entities;
+    AFE_LIST(afe_gmsh_pair) pairs;
     AFE_LIST(afe_node_data) data;
     int32_t *kept; /* each node's number in the mesh, or −1 */
 } afe_gmsh;
@@ -71,6 +77,9 @@ void afe_gmsh_refuse_foreign(afe_gmsh *file);
 /* The physical groups of an element. They may be negative, or 0 for none. */
 const int32_t *afe_gmsh_groups(const afe_gmsh *file, const afe_gmsh_element *element,
                                int64_t *count);
+
+/* Whether an entity holds ghosts: copies of the cells of other pieces that touch this one. */
+bool afe_gmsh_is_ghost(const afe_gmsh *file, int dimension, int32_t entity);
 
 /* Makes the mesh. The other three complete it, once `kept` is known. */
 advfe_status afe_gmsh_assemble(afe_gmsh *file, advfe_mesh **mesh);

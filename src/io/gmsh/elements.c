@@ -111,16 +111,28 @@ static void reserve_elements(afe_gmsh *file, int64_t count) {
     }
 }
 
+static void skip_element_nodes(afe_scanner *in, element_type type) {
+    for (int k = 0; k < type.nodes; k++) {
+        (void)afe_scan_size(in, "a node of an element");
+    }
+    afe_scan_end_record(in);
+}
+
 static int64_t read_element_block(afe_gmsh *file, int64_t left) {
     afe_scanner *in = &file->in;
-    (void)afe_scan_int(in, "the dimension of an entity");
+    const int32_t dimension = afe_scan_int(in, "the dimension of an entity");
     const int32_t entity = afe_scan_int(in, "the tag of an entity");
     const element_type type = read_type(in);
     const int64_t size = afe_gmsh_block_size(in, left);
+    const bool ghosts = afe_gmsh_is_ghost(file, dimension, entity);
     for (int64_t k = 0; k < size && afe_scan_ok(in); k++) {
         afe_scan_begin_record(in);
         (void)afe_scan_size(in, "an element tag");
-        read_element_nodes(file, type, entity);
+        if (ghosts) {
+            skip_element_nodes(in, type);
+        } else {
+            read_element_nodes(file, type, entity);
+        }
     }
     return size;
 }

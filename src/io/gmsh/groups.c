@@ -1,4 +1,4 @@
-/* Physical groups: $PhysicalNames, $Entities and $PartitionedEntities. */
+/* Physical groups and entities: $PhysicalNames, $Entities and $PartitionedEntities. */
 #include "src/io/gmsh/contents.h"
 
 void afe_gmsh_read_names(afe_gmsh *file) {
@@ -19,7 +19,7 @@ void afe_gmsh_read_names(afe_gmsh *file) {
 }
 
 static int64_t entity_key(int dimension, int32_t tag) {
-    return (int64_t)dimension << 32 | (uint32_t)tag;
+    return (int64_t)((uint64_t)dimension << 32 | (uint32_t)tag);
 }
 
 const int32_t *afe_gmsh_groups(const afe_gmsh *file, const afe_gmsh_element *element,
@@ -34,8 +34,15 @@ const int32_t *afe_gmsh_groups(const afe_gmsh *file, const afe_gmsh_element *ele
     return entity < 0 ? NULL : file->memberships.items + file->entities.items[entity].first;
 }
 
-static void skip_tags(afe_scanner *in, const char *what, int width) {
-    const int64_t count = afe_scan_count(in, what, width) * width;
+/* The list of ghost entities gives no dimensions, so a curve may have the tag of a ghost surface.
+ * But the curve is described among the entities, and a ghost entity never is. */
+bool afe_gmsh_is_ghost(const afe_gmsh *file, int dimension, int32_t entity) {
+    return afe_tags_find(&file->ghost_entities, (uint32_t)entity) >= 0 &&
+           afe_tags_find(&file->entity_keys, entity_key(dimension, entity)) < 0;
+}
+
+static void skip_tags(afe_scanner *in, const char *what) {
+    const int64_t count = afe_scan_count(in, what, 1);
     for (int64_t k = 0; k < count && afe_scan_ok(in); k++) {
         (void)afe_scan_int(in, "a tag");
     }
@@ -69,7 +76,7 @@ static void read_entity(afe_gmsh *file, int dimension, bool partitioned) {
     if (partitioned) {
         parent_dimension = afe_scan_int(in, "the dimension of a parent entity");
         (void)afe_scan_int(in, "the tag of a parent entity");
-        skip_tags(in, "the number of partitions", 1);
+        skip_tags(in, "the number of partitions");
     }
     for (int k = 0; k < (dimension == 0 ? 3 : 6); k++) {
         (void)afe_scan_real(in, "a bound of an entity");
@@ -79,7 +86,7 @@ static void read_entity(afe_gmsh *file, int dimension, bool partitioned) {
         entity.count = 0;
     }
     if (dimension > 0) {
-        skip_tags(in, "the number of bounding entities", 1);
+        skip_tags(in, "the number of bounding entities");
     }
     if (afe_scan_ok(in)) {
         store_entity(file, entity_key(dimension, tag), entity);
@@ -103,9 +110,21 @@ void afe_gmsh_read_entities(afe_gmsh *file) {
     read_entity_lists(file, false);
 }
 
+static void read_ghost_entities(afe_gmsh *file) {
+    afe_scanner *in = &file->in;
+    const int64_t count = afe_scan_count(in, "the number of ghost entities", 2);
+    for (int64_t k = 0; k < count && afe_scan_ok(in); k++) {
+        const int32_t tag = afe_scan_int(in, "the tag of a ghost entity");
+        (void)afe_scan_int(in, "the partition of a ghost entity");
+        if (afe_scan_ok(in)) {
+            afe_scan_allocated(in, afe_tags_add(&file->ghost_entities, (uint32_t)tag));
+        }
+    }
+}
+
 void afe_gmsh_read_partitioned_entities(afe_gmsh *file) {
     afe_scan_begin_data(&file->in);
     (void)afe_scan_size(&file->in, "the number of partitions");
-    skip_tags(&file->in, "the number of ghost entities", 2);
+    read_ghost_entities(file);
     read_entity_lists(file, true);
 }

@@ -15,17 +15,6 @@ static void skip_affine_map(afe_scanner *in) {
     }
 }
 
-/* Gmsh also lists the pairs of entities that it did not save, so both nodes may be absent. */
-static void read_pair(afe_gmsh *file) {
-    const int64_t image = afe_scan_size(&file->in, "a periodic node");
-    const int64_t master = afe_scan_size(&file->in, "a master node");
-    if (afe_tags_find(&file->nodes, image) >= 0 || afe_tags_find(&file->nodes, master) >= 0 ||
-        file->nodes.list.count == 0) {
-        file->images.items[file->images.count++] = afe_gmsh_node(file, image);
-        file->masters.items[file->masters.count++] = afe_gmsh_node(file, master);
-    }
-}
-
 static void read_link(afe_gmsh *file) {
     afe_scanner *in = &file->in;
     (void)afe_scan_int(in, "the dimension of an entity");
@@ -33,10 +22,11 @@ static void read_link(afe_gmsh *file) {
     (void)afe_scan_int(in, "the tag of its master");
     skip_affine_map(in);
     const int64_t count = afe_scan_count(in, "the number of periodic nodes", 2);
-    afe_scan_allocated(in, afe_scan_ok(in) && AFE_RESERVE(file->images, count) &&
-                               AFE_RESERVE(file->masters, count));
+    afe_scan_allocated(in, afe_scan_ok(in) && AFE_RESERVE(file->pairs, count));
     for (int64_t k = 0; k < count && afe_scan_ok(in); k++) {
-        read_pair(file);
+        afe_gmsh_pair *pair = &file->pairs.items[file->pairs.count++];
+        pair->image = afe_scan_size(in, "a periodic node");
+        pair->master = afe_scan_size(in, "a master node");
     }
 }
 
@@ -51,18 +41,19 @@ void afe_gmsh_read_periodic(afe_gmsh *file) {
 }
 
 /* If a master was dropped, the first of its images that is kept takes its place. */
-static advfe_status keep_masters(const afe_gmsh *file, const int32_t *masters, advfe_mesh *mesh) {
+static advfe_status keep_masters(const afe_gmsh *file, const advfe_mesh *all, advfe_mesh *mesh) {
     int32_t *heir = NULL; /* 1 + its number in the mesh */
-    if (!AFE_NEW(mesh->masters, mesh->node_count) || !AFE_NEW(heir, file->nodes.list.count)) {
+    if (!AFE_NEW(mesh->masters, mesh->node_count) || !AFE_NEW(heir, all->node_count)) {
         return ADVFE_ERROR_MEMORY;
     }
     bool joined = false;
     for (int64_t node = 0; node < file->nodes.list.count; node++) {
         const int32_t kept = file->kept[node];
-        const int32_t master = masters[node];
+        const int32_t master = all->masters[node];
         if (kept >= 0) {
             if (heir[master] == 0) {
-                heir[master] = 1 + (file->kept[master] >= 0 ? file->kept[master] : kept);
+                const bool dropped = master >= file->nodes.list.count || file->kept[master] < 0;
+                heir[master] = 1 + (dropped ? kept : file->kept[master]);
             }
             mesh->masters[kept] = heir[master] - 1;
             joined |= mesh->masters[kept] != kept;
@@ -76,16 +67,52 @@ static advfe_status keep_masters(const afe_gmsh *file, const int32_t *masters, a
     return ADVFE_OK;
 }
 
-advfe_status afe_gmsh_give_masters(const afe_gmsh *file, advfe_mesh *mesh) {
-    /* Chains are resolved among all the file's nodes, since they may pass through dropped ones. */
-    advfe_mesh all = {.node_count = (int32_t)file->nodes.list.count};
-    if (file->images.count > INT32_MAX) {
-        return AFE_FAIL(ADVFE_ERROR_LIMIT, "%.300s: %lld periodic pairs are above the limit of %d",
-                        file->in.path, (long long)file->images.count, INT32_MAX);
+/* Numbers a node: as the file does, or after all of the file's. False if memory ran out. */
+static bool number_node(const afe_gmsh *file, int64_t tag, afe_tags *absent, int32_t *node) {
+    *node = afe_tags_find(&file->nodes, tag);
+    if (*node >= 0) {
+        return true;
     }
-    AFE_TRY(advfe_mesh_add_periodic(&all, (int32_t)file->images.count, file->images.items,
-                                    file->masters.items, 0));
-    const advfe_status status = all.masters ? keep_masters(file, all.masters, mesh) : ADVFE_OK;
+    if (afe_tags_find(absent, tag) < 0 && !afe_tags_add(absent, tag)) {
+        return false;
+    }
+    *node = (int32_t)file->nodes.list.count + afe_tags_find(absent, tag);
+    return true;
+}
+
+/* Gmsh lists the pairs of the whole model, also those with a node in another piece or in an entity
+ * that it did not save. A chain may pass through such nodes, and through those of no cell, so `all`
+ * is given every one of them. */
+static advfe_status resolve_chains(const afe_gmsh *file, advfe_mesh *all) {
+    const int32_t count = (int32_t)file->pairs.count;
+    afe_tags absent = {0};
+    int32_t *images = NULL;
+    int32_t *masters = NULL;
+    bool allocated = AFE_NEW(images, count) && AFE_NEW(masters, count);
+    for (int32_t k = 0; k < count && allocated; k++) {
+        allocated = number_node(file, file->pairs.items[k].image, &absent, &images[k]) &&
+                    number_node(file, file->pairs.items[k].master, &absent, &masters[k]);
+    }
+    all->node_count = (int32_t)(file->nodes.list.count + absent.list.count);
+    const advfe_status status =
+        allocated ? advfe_mesh_add_periodic(all, count, images, masters, 0) : ADVFE_ERROR_MEMORY;
+    afe_tags_release(&absent);
+    afe_free(images);
+    afe_free(masters);
+    return status;
+}
+
+advfe_status afe_gmsh_give_masters(const afe_gmsh *file, advfe_mesh *mesh) {
+    const int64_t limit = (INT32_MAX - file->nodes.list.count) / 2; /* Each may add two nodes. */
+    if (file->pairs.count > limit) {
+        return AFE_FAIL(
+            ADVFE_ERROR_LIMIT,
+            "%.300s: %lld periodic pairs are above the limit of %lld; use a coarser mesh",
+            file->in.path, (long long)file->pairs.count, (long long)limit);
+    }
+    advfe_mesh all = {0};
+    AFE_TRY(resolve_chains(file, &all));
+    const advfe_status status = all.masters ? keep_masters(file, &all, mesh) : ADVFE_OK;
     afe_free(all.masters);
     return status;
 }

@@ -8,7 +8,11 @@
 
 #include <string.h>
 
-#define CONVERT "convert it with \"gmsh FILE -save -format msh41 -o NEW.msh\""
+/* Without -save_all, Gmsh would drop the cells that are in no physical group. */
+#define CONVERT "convert it with \"gmsh FILE -save -save_all -format msh41 -o NEW.msh\""
+
+/* Without -o, Gmsh would write over a script whose name ends in .msh. */
+#define MESH_IT "mesh it with \"gmsh -2 FILE -o NEW.msh\", or -3 for a volume"
 
 typedef struct {
     afe_gmsh file;
@@ -25,6 +29,18 @@ static void read_byte_order(afe_scanner *in) {
     }
 }
 
+static void refuse_version(afe_scanner *in, double number, bool binary) {
+    const char *remedy = CONVERT;
+    if (number == 4 && binary) {
+        remedy = "Gmsh cannot convert binary 4.0, so mesh the model again with \"gmsh -3 -format "
+                 "msh41 MODEL.geo\", or have the program that wrote the file save it as MSH 2.2";
+    } else if (number > 4.1) {
+        remedy = "with the Gmsh that wrote it, " CONVERT;
+    }
+    afe_scan_fail(in, ADVFE_ERROR_UNSUPPORTED,
+                  "the file is MSH %.1f, and only 2.x and 4.1 are read; %s", number, remedy);
+}
+
 static void read_format(afe_gmsh *file) {
     afe_scanner *in = &file->in;
     const double number = afe_scan_real(in, "the version");
@@ -32,8 +48,7 @@ static void read_format(afe_gmsh *file) {
     in->data_size = afe_scan_int(in, "the data size");
     in->version = number >= 2 && number < 3 ? 2 : number == 4.1 ? 4 : 0;
     if (in->version == 0) {
-        afe_scan_fail(in, ADVFE_ERROR_UNSUPPORTED,
-                      "the file is MSH %.1f, and only 2.x and 4.1 are read; " CONVERT, number);
+        refuse_version(in, number, type == 1);
     }
     if (type != 0 && type != 1) {
         afe_scan_damaged(in, "the file type is %d, not 0 for text or 1 for binary", type);
@@ -90,12 +105,11 @@ static void refuse_other_file(afe_scanner *in) {
         {"(", "it looks like a Fluent mesh, which shares the ending .msh; export a format that "
               "Gmsh opens, and " CONVERT}};
     const char *cause = "if it is a mesh in another format, " CONVERT
-                        "; if it is a .geo script or a CAD model, mesh it with \"gmsh -2 FILE\", "
-                        "or -3 for a volume";
+                        "; if it is a .geo script or a CAD model, " MESH_IT;
     const char *ending = strrchr(in->path, '.');
     if ((ending && strcmp(ending, ".geo") == 0) || strstr(in->begin, "Point(") ||
         strstr(in->begin, "SetFactory")) {
-        cause = "it is a .geo script; mesh it with \"gmsh -2 FILE\", or -3 for a volume";
+        cause = "it is a .geo script; " MESH_IT;
     }
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
         if (strncmp(in->token, kinds[k].start, strlen(kinds[k].start)) == 0) {
@@ -161,9 +175,10 @@ static void release(afe_gmsh *file) {
     }
     afe_tags_release(&file->nodes);
     afe_tags_release(&file->entity_keys);
-    void *const blocks[] = {file->coordinates.items, file->elements.items,    file->names.items,
-                            file->entities.items,    file->memberships.items, file->images.items,
-                            file->masters.items,     file->data.items,        file->kept};
+    afe_tags_release(&file->ghost_entities);
+    void *const blocks[] = {
+        file->coordinates.items, file->elements.items, file->names.items, file->entities.items,
+        file->memberships.items, file->pairs.items,    file->data.items,  file->kept};
     for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++) {
         afe_free(blocks[k]);
     }

@@ -213,6 +213,24 @@ void afe_scan_skip_line(afe_scanner *in) {
     }
 }
 
+/* The quote that closes the one at the start of a line, or NULL. A name may hold quotes of its own,
+ * and so may the words after it: it is the first that pairs up and ends a word, or else the last.
+ */
+static const char *closing_quote(const afe_scanner *in, afe_span line) {
+    const char *last = NULL;
+    bool open = true;
+    for (const char *c = line.begin + 1; c < line.begin + line.length; c++) {
+        if (*c == '"') {
+            last = c;
+            open = !open;
+            if (!open && ends_word(in, c + 1)) {
+                break;
+            }
+        }
+    }
+    return last;
+}
+
 afe_span afe_scan_name(afe_scanner *in) {
     skip_space(in);
     afe_scan_skip_line(in);
@@ -221,12 +239,12 @@ afe_span afe_scan_name(afe_scanner *in) {
         name.length--;
     }
     const bool quoted = *name.begin == '"';
-    if (name.length == 0 || *name.begin == '$' ||
-        (quoted && (name.length < 2 || name.begin[name.length - 1] != '"'))) {
+    const char *closing = quoted ? closing_quote(in, name) : NULL;
+    if (name.length == 0 || *name.begin == '$' || (quoted && !closing)) {
         afe_scan_unexpected(in, "a name in quotes");
         return (afe_span){name.begin, 0};
     }
-    return quoted ? (afe_span){name.begin + 1, name.length - 2} : name;
+    return quoted ? (afe_span){name.begin + 1, (size_t)(closing - name.begin - 1)} : name;
 }
 
 void afe_scan_begin_record(afe_scanner *in) {

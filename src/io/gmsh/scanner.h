@@ -70,7 +70,8 @@ int64_t afe_scan_check_count(afe_scanner *in, const char *what, int64_t count, i
 /* The next word; empty at the end of the file. */
 afe_span afe_scan_word(afe_scanner *in);
 
-/* The rest of the next line that is not blank, without its quotes. */
+/* The rest of the next line that is not blank. If that begins with a quote, only what the quotes
+ * hold: like Gmsh, it skips any words after them. */
 afe_span afe_scan_name(afe_scanner *in);
 
 /* In text, a record has a line to itself, so a missing or extra value is caught where it is. */

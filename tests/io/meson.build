@@ -37,6 +37,7 @@ endif
 # Tools for fuzzing and timing, built here so that they keep compiling.
 executable('write_samples', 'write_samples.c', dependencies: file_support_dep)
 executable('read_mesh', 'read_mesh.c', dependencies: advfe_dep)
+executable('write_grid', 'write_grid.c', dependencies: advfe_dep)
 
 vtk_python = import('python').find_installation(modules: ['scipy', 'vtkmodules'],
   required: get_option('vtk'))

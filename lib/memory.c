@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* AddressSanitizer guards only the heap. Clang and gcc each announce it in their own way. */
 #ifdef __has_feature
@@ -15,7 +16,7 @@
 #define HAS_HUGE_PAGES 0
 #endif
 
-enum { ALIGNMENT = 64, LARGE = 384 << 10, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, BYTES_PER_WASTED_BYTE = 4 };
 
 /* It lies just before the memory that the caller gets. */
 typedef struct {
@@ -29,26 +30,49 @@ static void *place(void *block, size_t mapped, size_t offset) {
     return memory;
 }
 
+#if HAS_HUGE_PAGES
+static size_t round_up(size_t bytes, size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+/* A huge page is resident as a whole, so the last one is taken only if little of it is wasted. */
+static size_t mapping_size(size_t bytes) {
+    const size_t whole = round_up(bytes, HUGE_PAGE);
+    return whole - bytes <= bytes / BYTES_PER_WASTED_BYTE
+               ? whole
+               : round_up(bytes, (size_t)sysconf(_SC_PAGESIZE));
+}
+
 /* The first touch of a huge page costs far less than that of its small pages, above all in a
  * virtual machine. A mapping of our own keeps the advice off the host's heap. Arrays begin at
  * different offsets, so that they do not compete for the same lines of the cache. */
 static void *map(size_t bytes) {
-#if HAS_HUGE_PAGES
     enum { OFFSETS = 61, OFFSET_STEP = 9 * ALIGNMENT };
-    const size_t mapped = ((bytes + OFFSETS * OFFSET_STEP) / HUGE_PAGE + 2) * HUGE_PAGE;
-    void *block = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (block == MAP_FAILED) {
+    const size_t mapped = mapping_size(bytes + OFFSETS * OFFSET_STEP);
+    if (mapped < HUGE_PAGE) {
         return NULL;
     }
+    char *room =
+        mmap(NULL, mapped + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) {
+        return NULL;
+    }
+    /* The block begins on a huge page, and the room around it goes back. */
+    const size_t before = -(uintptr_t)room % HUGE_PAGE;
+    char *block = room + before;
+    if (before > 0) {
+        (void)munmap(room, before);
+    }
+    (void)munmap(block + mapped, HUGE_PAGE - before);
     (void)madvise(block, mapped, MADV_HUGEPAGE);
-    const uintptr_t address = (uintptr_t)block;
-    return place(block, mapped,
-                 -address % HUGE_PAGE + (address / HUGE_PAGE % OFFSETS + 1) * OFFSET_STEP);
+    return place(block, mapped, ((uintptr_t)block / HUGE_PAGE % OFFSETS + 1) * OFFSET_STEP);
+}
 #else
+static void *map(size_t bytes) {
     (void)bytes;
     return NULL;
-#endif
 }
+#endif
 
 static void *take_from_heap(size_t bytes) {
     void *block = calloc(bytes + sizeof(header) + ALIGNMENT, 1);
@@ -61,7 +85,10 @@ void *afe_allocate(int64_t count, size_t size) {
     void *memory = NULL;
     if (count >= 0 && (uint64_t)count <= PTRDIFF_MAX / 2 / size) {
         const size_t bytes = (size_t)count * size;
-        memory = HAS_HUGE_PAGES && bytes >= LARGE ? map(bytes) : take_from_heap(bytes);
+        memory = map(bytes);
+        if (!memory) { /* It is too small to map, or the heap may still have room. */
+            memory = take_from_heap(bytes);
+        }
     }
     if (!memory) {
         afe_set_message("out of memory: %lld items of %zu bytes could not be allocated",

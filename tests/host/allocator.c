@@ -26,12 +26,12 @@ static bool watching;
 static shortage present;
 static _Atomic int64_t requests, own_refusals, suitesparse_refusals, live, mapped;
 
+static bool is_short_at(int64_t place) {
+    return watching && (place == present.place || (present.lasting && place > present.place));
+}
+
 static bool refuse(_Atomic int64_t *refusals) {
-    if (!watching) {
-        return false;
-    }
-    const int64_t place = ++requests;
-    if (place == present.place || (present.lasting && place > present.place)) {
+    if (watching && is_short_at(++requests)) {
         ++*refusals;
         errno = ENOMEM;
         return true;
@@ -49,11 +49,13 @@ void *wrapped_calloc(size_t count, size_t size) {
 }
 
 /* Meson asks for 64-bit offsets, with which glibc gives mmap this name. A mapping is counted in
- * bytes, so that one that is released only in part shows too. */
+ * bytes, so that one that is released only in part shows too. A refused one is only half of a
+ * request: the library turns to the heap, where that request is counted and refused. */
 void *wrapped_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset) {
-    if (refuse(&own_refusals)) {
+    if (is_short_at(requests + 1)) {
         return MAP_FAILED;
     }
+    requests += watching;
     mapped += (int64_t)size;
     return real_mmap64(at, size, access, flags, file, offset);
 }

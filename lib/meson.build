@@ -1,4 +1,4 @@
-lib_sources = files('error.c', 'memory.c', 'parallel.c', 'series.c', 'vector.c',
+lib_sources = files('crowding.c', 'error.c', 'fork.c', 'memory.c', 'parallel.c', 'series.c', 'vector.c',
   'eigen/arpack.c', 'eigen/lanczos.c',
   'kernels/choose.c', 'kernels/portable.c',
   'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',

@@ -1,4 +1,5 @@
-/* The library's only use of OpenMP. It takes the threads that the host's settings give it. */
+/* The library's only use of OpenMP. It takes the threads that the host's settings give it, or fewer
+ * while they have to wait for cores. So no result may depend on the size of a team. */
 #ifndef AFE_PARALLEL_H
 #define AFE_PARALLEL_H
 

@@ -1,9 +1,9 @@
 #include "lib/eigen/eigen.h"
+#include "lib/fork.h"
 #include "lib/scalar.h"
 #include "lib/vector.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <string.h>
 
 #include AFE_ARPACK_HEADER
@@ -16,8 +16,8 @@ static const struct {
     int least_degree;
 } attempts[] = {{16, 24, 1}, {MOST_BASIS, 1000, 7}};
 
-/* ARPACK keeps its state in static variables. */
-static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
+/* ARPACK keeps its state in static variables, which it sets anew for each problem. */
+static afe_lock arpack_lock;
 
 /* ARPACK sees a Chebyshev polynomial of B⁻¹N that is small below a cut and 1 at an estimate of the
  * largest eigenvalue. That spreads the crowded top of the spectrum, and saves most of ARPACK's
@@ -106,9 +106,9 @@ static advfe_status refine(filter with, double *memory, double *value) {
     afe_pencil_noise(pencil, vector);
     AFE_TRY(map_padded(with, pencil->solve, vector));
     memcpy(vector, with.y, (size_t)pencil->size * sizeof *vector);
-    pthread_mutex_lock(&arpack_lock);
+    afe_lock_take(&arpack_lock);
     const advfe_status status = run_arpack(with, vector, memory);
-    pthread_mutex_unlock(&arpack_lock);
+    afe_lock_give_back(&arpack_lock);
     AFE_TRY(status);
     AFE_TRY(map_padded(with, pencil->mass, vector));
     const double square = afe_vector_dot(pencil->size, NULL, with.x, with.y);

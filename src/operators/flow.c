@@ -21,7 +21,6 @@ static const double rounding = 1 + 1e-12;
 
 void afe_flow_init(afe_flow *flow, const afe_space *space, afe_setting setting) {
     *flow = (afe_flow){.space = space, .setting = setting, .revision = 1};
-    pthread_mutex_init(&flow->lock, NULL);
 }
 
 void afe_flow_release(afe_flow *flow) {
@@ -33,7 +32,6 @@ void afe_flow_release(afe_flow *flow) {
     afe_free(flow->diffusion);
     afe_free(flow->blocks);
     afe_free(flow->outflow);
-    pthread_mutex_destroy(&flow->lock);
 }
 
 advfe_status afe_flow_reserve(afe_flow *flow, bool by_cell, double **values) {
@@ -213,8 +211,8 @@ static advfe_status require(afe_flow *flow, afe_flow_item item) {
 }
 
 advfe_status afe_flow_require(afe_flow *flow, afe_flow_item item) {
-    pthread_mutex_lock(&flow->lock);
+    afe_lock_take(&flow->lock);
     const advfe_status status = require(flow, item);
-    pthread_mutex_unlock(&flow->lock);
+    afe_lock_give_back(&flow->lock);
     return status;
 }

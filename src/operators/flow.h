@@ -2,10 +2,10 @@
 #ifndef AFE_FLOW_H
 #define AFE_FLOW_H
 
+#include "lib/fork.h"
 #include "src/operators/element.h"
 
 #include <advfe/operators.h>
-#include <pthread.h>
 
 enum { AFE_FACET_UNSET, AFE_FACET_WALL, AFE_FACET_OPEN };
 
@@ -46,7 +46,7 @@ typedef struct {
     double *buffers[2]; /* for a velocity by point, and by cell */
     uint64_t revision;  /* from 1 */
 
-    pthread_mutex_t lock; /* of all that follows, until it is ready */
+    afe_lock lock; /* of all that follows, until it is ready */
     bool ready[AFE_FLOW_ITEMS];
     double *matrix[AFE_UPWIND + 1];
     double bound[AFE_FLOW_ITEMS];

@@ -26,7 +26,7 @@ EIGENVALUE_AGREEMENT = 1e-7
 # The tables that have no peer.
 ROW_MAKERS: dict[str, Callable[..., report.Row]] = {
     "scaling": report.scaling_row, "fct": report.fct_row,
-    "fields": report.fields_row, "guard": report.guard_row}
+    "fields": report.fields_row, "guard": report.guard_row, "crowded": report.crowded_row}
 
 
 def require_agreement(gap: float, tolerance: float = AGREEMENT) -> float:
@@ -58,10 +58,13 @@ class Benchmark:
 
     def run(self, case: Case) -> None:
         repeats = 1 if case.table == "scaling" else self.programs.repeats
-        ours = self.programs.ours(case.jobs, repeats)
+        if case.table == "crowded":
+            ours = self.programs.crowds(case.jobs[0])
+        else:
+            ours = self.programs.ours(case.jobs, repeats)
         self.kernel = ours[0].facts["kernel"]
         note("  libadvfe: " + ", ".join(report.duration(result.seconds) for result in ours))
-        if case.table in ("fields", "guard"):
+        if case.table in ("fields", "guard", "crowded"):
             require_agreement(difference(ours[1].answer, ours[0].answer))
         if case.table not in ("petsc", "fenics"):
             self.tables[case.table].append(ROW_MAKERS[case.table](case, *ours))
@@ -79,7 +82,7 @@ class Benchmark:
         models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
         print(f"{models[0] if models else os.uname().machine}, {CORES} threads, "
               f"{self.kernel} kernel. Each time is the best of {self.programs.repeats}, "
-              "but those under Size come from one run."
+              "but those under Size come from one run, and those of crowds are medians."
               + " PETSc has its nodes in reverse Cuthill–McKee order." * self.asked.renumber + "\n")
         for name, rows in self.tables.items():
             if rows:

@@ -69,6 +69,10 @@ def fields(job: Job) -> Case:
     return Case("fields", (job, replace(job, fields=8)), 2)
 
 
+def crowded(job: Job) -> Case:
+    return Case("crowded", (job,), 1.5)
+
+
 CASES = {
     "small": Case("petsc", (SMALL,), 2),
     "small-fused-lumped": Case("petsc", (replace(SMALL_FUSED, lumped=True),), 50),
@@ -91,6 +95,8 @@ CASES = {
     "fields-square": fields(SQUARE),
     "fields-cube": fields(CUBE),
     "fields-fct": fields(FCT),
+    "crowded-implicit": crowded(Job(2, 120, calls=1000)),
+    "crowded-explicit": crowded(Job(2, 120, "rk4", lumped=True, step=1e-3, calls=4000)),
     "guard-small": guard(SMALL),
     "guard-explicit": guard(EXPLICIT),
     "guard-explicit-single": guard(replace(EXPLICIT, calls=400, steps=1)),

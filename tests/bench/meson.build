@@ -22,7 +22,7 @@ alias_target('bench-programs', bench_programs)
 # On tiny meshes, every variant of each peer must reach the library's answer.
 bench_tests = {
   'petsc': ['small-fused-lumped', 'gmsh-explicit', 'gmsh-cube'],
-  'alone': ['scaling-*', 'fct-*', 'fields-*', 'guard-*'],
+  'alone': ['scaling-*', 'fct-*', 'fields-*', 'guard-*', 'crowded-*'],
 }
 bench_probe = 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfin"))'
 if run_command(bench_python, '-c', bench_probe, check: false).returncode() == 0

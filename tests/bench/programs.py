@@ -4,8 +4,9 @@ import os
 import shlex
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from cases import Job
 
 HERE = Path(__file__).resolve().parent
 CORES = 2
+COPIES = len(os.sched_getaffinity(0))
 OUR_ENVIRONMENT = {"OMP_NUM_THREADS": str(CORES), "OPENBLAS_NUM_THREADS": "1"}
 PEER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                     "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -57,11 +59,16 @@ class Programs:
     extra: list[str]
 
     def execute(self, words: list[Any], environment: dict[str, str]) -> dict[str, Any]:
-        """Runs a command and returns the JSON object that it printed."""
+        """Runs a command and returns the JSON object that it printed.
+
+        It has no OpenMP variable but those that are given.
+        """
         command = [str(word) for word in words]
         if self.verbose:
             note(f"  $ {shlex.join(command)}")
-        done = subprocess.run(command, env=os.environ | environment, capture_output=True,
+        inherited = {name: value for name, value in os.environ.items()
+                     if not name.startswith(("OMP_", "GOMP_", "KMP_"))}
+        done = subprocess.run(command, env=inherited | environment, capture_output=True,
                               text=True, check=False)
         reports = [line for line in done.stdout.splitlines() if line.startswith("{")]
         # A peer that gives up in a factorisation does not end MPI, so its status is not 0.
@@ -84,15 +91,31 @@ class Programs:
             partial.rename(path)
         return path
 
-    def library(self, job: Job, task: str) -> dict[str, Any]:
+    def library_command(self, job: Job, task: str) -> list[Any]:
         mesh = (["--gmsh", self.gmsh_file(job)] if job.gmsh
                 else ["--dimension", job.dimension, "--grid", job.grid])
-        return self.execute(
-            [self.built / "library", "--task", task, *mesh, "--scheme", job.scheme,
-             "--mass", "lumped" if job.lumped else "consistent", "--step", job.step,
-             "--calls", job.calls, "--steps", job.steps, "--fields", job.fields,
-             *["--unguarded"] * job.unguarded, *self.extra, "--folder", self.scratch],
-            OUR_ENVIRONMENT)
+        return [self.built / "library", "--task", task, *mesh, "--scheme", job.scheme,
+                "--mass", "lumped" if job.lumped else "consistent", "--step", job.step,
+                "--calls", job.calls, "--steps", job.steps, "--fields", job.fields,
+                *["--unguarded"] * job.unguarded, *self.extra]
+
+    def library(self, job: Job, task: str) -> dict[str, Any]:
+        return self.execute([*self.library_command(job, task), "--folder", self.scratch],
+                            OUR_ENVIRONMENT)
+
+    def crowd(self, job: Job, environment: dict[str, str]) -> Result:
+        """Runs a copy for each core, all at once: the slowest time, and the first one's answer."""
+        command = self.library_command(job, job.task)
+        commands = [[*command, "--folder", self.scratch], *[command] * (COPIES - 1)]
+        with ThreadPoolExecutor(COPIES) as pool:
+            reports = list(pool.map(self.execute, commands, [environment] * COPIES))
+        return self.result(max(reports, key=itemgetter("seconds")), "libadvfe")
+
+    def crowds(self, job: Job) -> list[Result]:
+        """With one thread each, and with no setting. Medians, as the best would hide bad luck."""
+        rounds = [[self.crowd(job, {"OMP_NUM_THREADS": "1"}), self.crowd(job, {})]
+                  for _ in range(self.repeats)]
+        return [sorted(runs, key=attrgetter("seconds"))[self.repeats // 2] for runs in zip(*rounds)]
 
     def result(self, report: dict[str, Any], label: str) -> Result:
         path = self.scratch / "result.f8"

@@ -1,6 +1,6 @@
 """The rows and tables of the report, in Markdown."""
 from cases import Case, Job
-from programs import Result
+from programs import COPIES, Result
 
 Row = dict[str, str]
 
@@ -11,6 +11,7 @@ TITLES = {
     "fct": "Flux-corrected transport",
     "fields": "Eight fields against one",
     "guard": "The guard against growth",
+    "crowded": "A copy on every core",
     "traffic": "Memory traffic",
 }
 
@@ -80,6 +81,13 @@ def guard_row(case: Case, unguarded: Result, guarded: Result) -> Row:
     return {"case": describe(case), "growth allowed": duration(unguarded.seconds),
             "guarded": duration(guarded.seconds),
             "cost": f"{guarded.seconds / unguarded.seconds - 1:+.1%}"}
+
+
+def crowded_row(case: Case, single: Result, unset: Result) -> Row:
+    ratio = unset.seconds / single.seconds
+    return {"case": describe(case), "copies": str(COPIES),
+            "one thread each": duration(single.seconds), "no setting": duration(unset.seconds),
+            "ratio": f"{ratio:.2f}×", "aim": verdict(f"≤ {case.aim:g}×", ratio <= case.aim)}
 
 
 def traffic_row(job: Job, ours: Result, bandwidth: float) -> Row:

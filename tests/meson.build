@@ -8,6 +8,7 @@ public_suites = []
 public_suites += ['mesh', 'sphere']
 internal_suites = []
 internal_suites += ['factors']
+internal_suites += ['kernels']
 internal_suites += ['boundary_finder']
 
 # A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
@@ -15,6 +16,8 @@ sanitized = get_option('b_sanitize') != 'none'
 
 test_arguments = ['-D_XOPEN_SOURCE=700']
 test_dependencies = [cmocka, cc.find_library('m'), dependency('threads')]
+# Tests that compare teams must get the ones that they ask for, however busy the machine is.
+fixed_teams = {'OMP_DYNAMIC': 'false'}
 subdir('support')
 
 foreach name : public_suites
@@ -59,9 +62,10 @@ foreach name, suites : numerical_suites
   program = executable('test_' + name, 'test_@0@.c'.format(name),
     c_args: test_arguments,
     dependencies: [advfe_dep, support_dep, dependency('openmp')])
-  test(name, program, suite: suites[0], timeout: 600)
+  test(name, program, env: fixed_teams, suite: suites[0], timeout: 600)
   foreach kernel : suites.length() > 1 ? narrower_kernels : []
-    test(name + '_' + kernel, program, env: {'ADVFE_KERNEL': kernel}, suite: suites[1], timeout: 600)
+    test(name + '_' + kernel, program, env: fixed_teams + {'ADVFE_KERNEL': kernel},
+      suite: suites[1], timeout: 600)
   endforeach
 endforeach
 

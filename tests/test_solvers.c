@@ -176,7 +176,7 @@ static void a_looser_tolerance_is_cheaper_and_is_met(void **state) {
     }
 }
 
-static void eight_fields_share_the_passes_over_the_matrix(void **state) {
+static void eight_fields_take_about_as_many_products_as_one(void **state) {
     (void)state;
     const problem p = model_problem(2, 20);
     for (advfe_mass mass = CONSISTENT; mass <= LUMPED; mass++) {
@@ -215,7 +215,7 @@ int main(void) {
         owning_test(a_step_of_a_million_courant_numbers_keeps_the_norm),
         owning_test(the_direct_solver_factors_once_for_each_system_and_step_size),
         owning_test(a_looser_tolerance_is_cheaper_and_is_met),
-        owning_test(eight_fields_share_the_passes_over_the_matrix),
+        owning_test(eight_fields_take_about_as_many_products_as_one),
         owning_test(a_long_step_does_not_drift_with_either_solver),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

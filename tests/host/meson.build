@@ -29,7 +29,7 @@ endforeach
 public_dependencies = [advfe_dep, host_support_dep, dependency('openmp')]
 test('threads', executable('test_threads', 'test_threads.c',
     c_args: test_arguments, dependencies: public_dependencies),
-  suite: ['unit', 'threads'], timeout: 600)
+  env: fixed_teams, suite: ['unit', 'threads'], timeout: 600)
 test('process', executable('test_process', 'test_process.c',
     c_args: test_arguments, dependencies: public_dependencies),
   env: comma_environment, depends: comma_locale, suite: 'long', timeout: 600)
@@ -39,6 +39,32 @@ test('size_limits', executable('test_size_limits', 'test_size_limits.c',
 test('arpack_host', executable('test_arpack_host', 'test_arpack_host.c',
     c_args: private_arguments + test_arguments, dependencies: [dependencies, public_dependencies]),
   suite: 'unit', timeout: 600)
+
+# Each internal test, with the functions that it takes over and its environment.
+internal_tests = {
+  'barriers': [['-Wl,--wrap=afe_parallel', '-Wl,--wrap=afe_barrier'], {}],
+  'crowding': [[], {}],
+  'fork': [['-Wl,--wrap=afe_lock_give_back'], fixed_teams],
+}
+foreach name, needs : internal_tests
+  test(name, executable('test_' + name, 'test_@0@.c'.format(name), 'child.c',
+      c_args: private_arguments + test_arguments, link_args: needs[0],
+      link_with: advfe_internal, dependencies: [dependencies, support_dep]),
+    env: needs[1], suite: 'unit', timeout: 600)
+endforeach
+
+# These read what Linux says of the process, which a sanitizer or an emulator would change.
+if host_machine.system() == 'linux' and cc.has_function('mallopt') and not sanitized
+  test('footprint', executable('test_footprint', 'test_footprint.c', 'child.c',
+      c_args: private_arguments + test_arguments,
+      link_with: advfe_internal, dependencies: [dependencies, support_dep]),
+    suite: 'long', timeout: 600)
+  test('late_load', executable('test_late_load', 'test_late_load.c', 'child.c',
+      c_args: test_arguments, include_directories: private_include,
+      dependencies: [cmocka, dependency('openmp'), dependency('dl')]),
+    args: advfe_library.get_shared_lib(), env: {'OMP_NUM_THREADS': '2'},
+    suite: 'long', timeout: 600)
+endif
 
 race = executable('race', 'race.c',
   include_directories: private_include, link_with: advfe_internal, dependencies: dependencies)

@@ -88,6 +88,45 @@ static PetscErrorCode form_step_matrix(peer *p) {
                      : MatAXPY(p->advection, 1, p->mass, SAME_NONZERO_PATTERN);
 }
 
+/* Makes an empty SELL matrix with exactly the room for another's rows, since a product would run
+ * through spare room too. */
+static PetscErrorCode make_room(Mat source, Mat *sell) {
+    PetscInt first = 0, end = 0, *own = NULL, *foreign = NULL;
+    PetscCall(MatGetOwnershipRange(source, &first, &end));
+    const PetscInt rows = end - first;
+    PetscCall(PetscCalloc2(rows, &own, rows, &foreign));
+    for (PetscInt row = first; row < end; row++) {
+        PetscInt count = 0;
+        const PetscInt *columns = NULL;
+        PetscCall(MatGetRow(source, row, &count, &columns, NULL));
+        for (PetscInt k = 0; k < count; k++) {
+            PetscInt *counts = columns[k] >= first && columns[k] < end ? own : foreign;
+            counts[row - first]++;
+        }
+        PetscCall(MatRestoreRow(source, row, &count, &columns, NULL));
+    }
+    PetscCall(MatCreateSELL(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 0, own,
+                            0, foreign, sell));
+    return PetscFree2(own, foreign);
+}
+
+/* On several ranks, MatConvert of PETSc 3.22 gives a SELL matrix whose products are wrong. */
+static PetscErrorCode copy_as_sell(Mat source, Mat *sell) {
+    PetscInt first = 0, end = 0;
+    PetscCall(make_room(source, sell));
+    PetscCall(MatGetOwnershipRange(source, &first, &end));
+    for (PetscInt row = first; row < end; row++) {
+        PetscInt count = 0;
+        const PetscInt *columns = NULL;
+        const PetscScalar *values = NULL;
+        PetscCall(MatGetRow(source, row, &count, &columns, &values));
+        PetscCall(MatSetValues(*sell, 1, &row, count, columns, values, INSERT_VALUES));
+        PetscCall(MatRestoreRow(source, row, &count, &columns, &values));
+    }
+    PetscCall(MatAssemblyBegin(*sell, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(*sell, MAT_FINAL_ASSEMBLY);
+}
+
 /* Not timed: a user could have assembled into this format. */
 static PetscErrorCode convert(peer *p) {
     PetscCall(MatDestroy(&p->regularizer));
@@ -96,9 +135,11 @@ static PetscErrorCode convert(peer *p) {
         return PetscObjectReference((PetscObject)p->matrix);
     }
     if (p->mass) {
-        PetscCall(MatConvert(p->mass, MATSELL, MAT_INPLACE_MATRIX, &p->mass));
+        Mat loaded = p->mass;
+        PetscCall(copy_as_sell(loaded, &p->mass));
+        PetscCall(MatDestroy(&loaded));
     }
-    return MatConvert(p->advection, MATSELL, MAT_INITIAL_MATRIX, &p->matrix);
+    return copy_as_sell(p->advection, &p->matrix);
 }
 
 /* Preconditioners are built from the AIJ matrix, since SELL has no factorisations. */
@@ -190,7 +231,6 @@ static PetscErrorCode measure(peer *p) {
     PetscCall(read_clock(&converted));
     start += converted - formed;
     PetscCall(set_timer(0.75 * p->limit)); /* the first step is one of ten or more */
-    ;
     PetscCall(run(p, start, &forecast));
     PetscCall(read_clock(&end));
     if (forecast > 0) {

@@ -65,7 +65,7 @@ contains
         real(dp) :: table(2, 9), z(9), expected(9)
         operators = ring(8)
         z = 2 + wave(8, 0.3_dp)
-        table(1, :) = z
+        table = spread(z, 1, 2)
         call ok(advfe_operators_apply(operators, ADVFE_MATRIX_K, z, expected))
         call ok(advfe_operators_apply(operators, ADVFE_MATRIX_K, table(1, :), table(2, 9:1:-1)))
         call near(table(2, 9:1:-1), expected, "a product in a section")

@@ -23,7 +23,7 @@ static void check_sides(const advfe_mesh *mesh, int64_t count, const afe_facet *
             bool lies = true;
             for (int corner = 0; corner <= dimension; corner++) {
                 const int32_t node = mesh->cells[facets[k].cell * (dimension + 1) + corner];
-                lies &= corner == facets[k].corner ||
+                lies &= corner == facets[k].side ||
                         mesh->coordinates[node * dimension + side / 2] == side % 2;
             }
             assert_int_equal(afe_mesh_facet_has_label(mesh, facets[k], side + 1), lies);
@@ -106,7 +106,7 @@ static void random_cells_agree_with_brute_force(void **state) {
         if (owners == 1) {
             assert_true(seen < count);
             assert_int_equal(facets[seen].cell, k / 4);
-            assert_int_equal(facets[seen++].corner, k % 4);
+            assert_int_equal(facets[seen++].side, k % 4);
         }
     }
     assert_true(seen > 0);

@@ -105,7 +105,8 @@ static void print_fields(afe_base64 *out, const char *element, const advfe_snaps
 }
 
 static void print_connectivity(afe_base64 *out, const advfe_mesh *mesh) {
-    const int64_t bytes = (int64_t)mesh->cell_count * mesh->corners * (int64_t)sizeof *mesh->cells;
+    const int64_t bytes =
+        (int64_t)mesh->cell_count * mesh->nodes_per_cell * (int64_t)sizeof *mesh->cells;
     begin_array(out, "Int32", "connectivity", 1, bytes);
     afe_base64_add(out, mesh->cells, (size_t)bytes);
     end_array(out);
@@ -119,7 +120,7 @@ static void print_offsets(afe_base64 *out, const advfe_mesh *mesh) {
     for (int64_t first = 0; first < count; first += BATCH) {
         const int64_t size = afe_min(BATCH, count - first);
         for (int64_t k = 0; k < size; k++) {
-            ends[k] = (int32_t)((first + k + 1) * mesh->corners);
+            ends[k] = (int32_t)((first + k + 1) * mesh->nodes_per_cell);
         }
         afe_base64_add(out, ends, (size_t)size * sizeof *ends);
     }
@@ -130,7 +131,7 @@ static void print_types(afe_base64 *out, const advfe_mesh *mesh) {
     static const unsigned char line_triangle_tetra[] = {3, 5, 10};
     const int64_t count = mesh->cell_count;
     unsigned char types[BATCH];
-    memset(types, line_triangle_tetra[mesh->corners - 2], sizeof types);
+    memset(types, line_triangle_tetra[mesh->nodes_per_cell - 2], sizeof types);
     begin_array(out, "UInt8", "types", 1, count);
     for (int64_t first = 0; first < count; first += BATCH) {
         afe_base64_add(out, types, (size_t)afe_min(BATCH, count - first));

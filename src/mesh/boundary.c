@@ -1,60 +1,90 @@
-/* Finds the boundary in linear time. Equal facets have the same lowest node, which is the lowest or
- * second lowest of their cell. So each cell is filed under those two nodes, and the facets are
- * matched one node at a time, in a table that stays in the cache. */
+/* Finds the boundary in linear time. Equal facets have the same lowest node. So each cell is filed
+ * under the lowest nodes of its facets, and the facets are matched one node at a time, in a table
+ * that stays in the cache. */
 #include "lib/memory.h"
 #include "lib/parallel.h"
 #include "src/mesh/facet.h"
-#include "src/mesh/simplex.h"
 
+#include <limits.h>
 #include <string.h>
 
-/* A node with at most this many cells filed under it is matched on the stack of any thread. */
-enum { FEW_CELLS = 80, SMALL_TABLE = 512, LOOK_AHEAD = 16 };
+/* A node with at most FEW_FACETS facets filed under it is matched on the stack of any thread. */
+enum { SMALL_TABLE = 512, FEW_FACETS = SMALL_TABLE / 2, LOOK_AHEAD = 16 };
 
 typedef struct {
-    uint64_t rest; /* the facet's other nodes; 0 in a free slot */
+    uint64_t rest; /* the facet's next two nodes, which tell it from any other; 0 in a free slot */
     int32_t cell;  /* −1 once a second cell has shown the facet */
-    int32_t corner;
+    int32_t side;
 } slot;
 
 typedef struct {
     const advfe_mesh *mesh;
-    int32_t *start; /* of each node's cells; twice ADVFE_MAX_CELLS fits */
-    int32_t *filed;
-    atomic_uchar *unmatched; /* for each cell, a bit for each corner */
+    int64_t *start;          /* of each node's part of the next two arrays */
+    int32_t *filed;          /* cells */
+    uint8_t *sides;          /* a bit for each facet of that cell whose lowest node this is */
+    atomic_uchar *unmatched; /* for each cell, a bit for each facet */
 } search;
 
-static inline void lowest_two(int corners, const int32_t *nodes, int32_t lowest[2]) {
-    lowest[0] = nodes[0];
-    lowest[1] = nodes[1];
-    afe_order_pair(&lowest[0], &lowest[1]);
-    for (int k = 2; k < corners; k++) {
-        lowest[1] = nodes[k] < lowest[1] ? nodes[k] : lowest[1];
-        afe_order_pair(&lowest[0], &lowest[1]);
+/* The facets of a cell, grouped by their lowest nodes. */
+typedef struct {
+    int count;
+    int32_t node[AFE_MOST_FACETS];
+    uint8_t sides[AFE_MOST_FACETS];
+} grouping;
+
+/* `sides_at` has a bit for each facet at each corner. The lowest corner takes all of its facets,
+ * the next lowest those that are left, and so on. */
+static inline void group_facets(const advfe_mesh *mesh, const unsigned *sides_at, int64_t cell,
+                                grouping *groups) {
+    const int32_t *nodes = mesh->cells + cell * mesh->nodes_per_cell;
+    unsigned left = (1U << mesh->shape->facet_count) - 1;
+    int count = 0;
+    for (; left != 0; count++) {
+        uint64_t lowest = UINT64_MAX; /* a node, and below it the facets that it would take */
+        for (int k = 0; k < mesh->shape->corners; k++) {
+            const unsigned sides = sides_at[k] & left;
+            const uint64_t bid = sides ? (uint64_t)nodes[k] << CHAR_BIT | sides : UINT64_MAX;
+            lowest = bid < lowest ? bid : lowest;
+        }
+        groups->node[count] = (int32_t)(lowest >> CHAR_BIT);
+        groups->sides[count] = (uint8_t)lowest;
+        left &= ~(unsigned)(uint8_t)lowest;
     }
+    groups->count = count;
 }
 
-/* A counting sort. Returns the most cells under one node. */
-static int32_t file_cells(const search *job) {
+/* A counting sort. */
+static advfe_status file_cells(search *job) {
     const advfe_mesh *mesh = job->mesh;
-    const int corners = mesh->corners;
-    int32_t lowest[2];
-    for (int64_t cell = 0, end = mesh->cell_count; cell < end; cell++) {
-        lowest_two(corners, mesh->cells + cell * corners, lowest);
-        job->start[lowest[0]]++;
-        job->start[lowest[1]]++;
+    unsigned sides_at[AFE_MOST_CORNERS] = {0};
+    for (int side = 0; side < mesh->shape->facet_count; side++) {
+        for (int k = 0; k < mesh->shape->facet_corners; k++) {
+            sides_at[mesh->shape->facet[side][k]] |= 1U << side;
+        }
     }
-    int32_t most = job->start[0];
+    grouping groups;
+    for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+        group_facets(mesh, sides_at, cell, &groups);
+        for (int k = 0; k < groups.count; k++) {
+            job->start[groups.node[k]]++;
+        }
+    }
     for (int32_t node = 1; node <= mesh->node_count; node++) {
-        most = job->start[node] > most ? job->start[node] : most;
         job->start[node] += job->start[node - 1];
     }
-    for (int32_t cell = mesh->cell_count - 1; cell >= 0; cell--) {
-        lowest_two(corners, mesh->cells + (int64_t)cell * corners, lowest);
-        job->filed[--job->start[lowest[0]]] = cell;
-        job->filed[--job->start[lowest[1]]] = cell;
+    const int64_t total = job->start[mesh->node_count];
+    if (!AFE_NEW(job->filed, total) || !AFE_NEW(job->sides, total)) {
+        return ADVFE_ERROR_MEMORY;
     }
-    return most;
+    for (int32_t cell = mesh->cell_count - 1; cell >= 0; cell--) {
+        group_facets(mesh, sides_at, cell, &groups);
+        for (int k = 0; k < groups.count; k++) {
+            const int64_t place = --job->start[groups.node[k]];
+            job->filed[place] = cell;
+            job->sides[place] = groups.sides[k];
+        }
+    }
+    return ADVFE_OK;
 }
 
 /* Returns the change in the number of facets that were seen just once. */
@@ -73,46 +103,56 @@ static inline int enter(slot *table, uint64_t mask, slot facet) {
     }
 }
 
-/* Enters those facets of a cell whose lowest node is `node`. */
-static inline __attribute__((always_inline)) int enter_cell(int corners, const int32_t *nodes,
-                                                            int32_t cell, int32_t node, slot *table,
-                                                            uint64_t mask) {
+/* Enters some facets of a cell, each of which has so many corners. */
+static inline __attribute__((always_inline)) int enter_cell(int corners, const advfe_mesh *mesh,
+                                                            int32_t cell, unsigned sides,
+                                                            slot *table, uint64_t mask) {
     int change = 0;
-    for (int corner = 0; corner < corners; corner++) {
-        int32_t others[3] = {0};
-        for (int k = 0; k < corners - 1; k++) {
-            others[k] = nodes[k + (k >= corner)];
+    for (; sides != 0; sides &= sides - 1) {
+        const afe_facet facet = {cell, __builtin_ctz(sides)};
+        int32_t nodes[AFE_MOST_FACET_CORNERS] = {0};
+        for (int k = 0; k < corners; k++) {
+            nodes[k] = afe_mesh_facet_corner(mesh, facet, k);
         }
-        const afe_facet_key key = afe_facet_key_of(corners - 1, others);
-        if (key.node[0] == node) {
-            const uint64_t rest = (uint64_t)(uint32_t)key.node[1] << 32 | (uint32_t)key.node[2];
-            change += enter(table, mask, (slot){rest, cell, corner});
-        }
+        const afe_facet_key key = afe_facet_key_of(corners, nodes);
+        const uint64_t rest = (uint64_t)(uint32_t)key.node[1] << 32 | (uint32_t)key.node[2];
+        change += enter(table, mask, (slot){rest, cell, facet.side});
     }
     return change;
 }
 
+/* At most so many facets are filed under a node: no more than a cell's dimension meet at a corner.
+ */
+static int64_t most_facets(const search *job, int32_t node) {
+    return (job->start[node + 1] - job->start[node]) * job->mesh->shape->dimension;
+}
+
+/* Most facets come twice, so this is seldom half full. It is never full. */
+static int64_t table_size(int64_t facets) {
+    return afe_table_size(facets / 2 + 1);
+}
+
 static void match_node(const search *job, int32_t node, slot *table) {
-    const int corners = job->mesh->corners;
-    const int32_t *cells = job->mesh->cells;
-    const int32_t last = 2 * job->mesh->cell_count - 1;
-    /* Fewer than `corners` facets come from each cell, and most of them come twice. */
-    const int64_t size =
-        afe_table_size((int64_t)(job->start[node + 1] - job->start[node]) * corners / 2 + 1);
+    const advfe_mesh *mesh = job->mesh;
+    const int corners = mesh->shape->facet_corners;
+    const int64_t last = job->start[mesh->node_count] - 1;
+    const int64_t size = table_size(most_facets(job, node));
     const uint64_t mask = (uint64_t)size - 1;
     memset(table, 0, (size_t)size * sizeof *table);
     int64_t single = 0;
-    for (int32_t k = job->start[node]; k < job->start[node + 1]; k++) {
-        __builtin_prefetch(cells + (int64_t)job->filed[afe_min(k + LOOK_AHEAD, last)] * corners);
+    for (int64_t k = job->start[node]; k < job->start[node + 1]; k++) {
+        const int64_t ahead = job->filed[afe_min(k + LOOK_AHEAD, last)];
+        __builtin_prefetch(mesh->cells + ahead * mesh->nodes_per_cell);
         const int32_t cell = job->filed[k];
-        const int32_t *nodes = cells + (int64_t)cell * corners;
-        single += corners == 4   ? enter_cell(4, nodes, cell, node, table, mask)
-                  : corners == 3 ? enter_cell(3, nodes, cell, node, table, mask)
-                                 : enter_cell(2, nodes, cell, node, table, mask);
+        const unsigned sides = job->sides[k];
+        /* The usual sizes get code of their own. */
+        single += corners == 3   ? enter_cell(3, mesh, cell, sides, table, mask)
+                  : corners == 2 ? enter_cell(2, mesh, cell, sides, table, mask)
+                                 : enter_cell(corners, mesh, cell, sides, table, mask);
     }
     for (int64_t k = 0; single > 0 && k < size; k++) {
         if (table[k].rest != 0 && table[k].cell >= 0) {
-            atomic_fetch_or(&job->unmatched[table[k].cell], (unsigned char)(1U << table[k].corner));
+            atomic_fetch_or(&job->unmatched[table[k].cell], (unsigned char)(1U << table[k].side));
         }
     }
 }
@@ -122,19 +162,26 @@ static void match_quiet_nodes(afe_team team, void *context) {
     slot table[SMALL_TABLE];
     const afe_range range = afe_share(team, job->mesh->node_count);
     for (int32_t node = (int32_t)range.begin; node < range.end; node++) {
-        if (job->start[node + 1] - job->start[node] <= FEW_CELLS) {
+        if (most_facets(job, node) <= FEW_FACETS) {
             match_node(job, node, table);
         }
     }
 }
 
-static advfe_status match_busy_nodes(const search *job, int32_t most) {
+static advfe_status match_busy_nodes(const search *job) {
+    int64_t most = 0;
+    for (int32_t node = 0; node < job->mesh->node_count; node++) {
+        most = afe_max(most, most_facets(job, node));
+    }
+    if (most <= FEW_FACETS) {
+        return ADVFE_OK;
+    }
     slot *table = NULL;
-    if (!AFE_NEW(table, afe_table_size((int64_t)most * job->mesh->corners / 2 + 1))) {
+    if (!AFE_NEW(table, table_size(most))) {
         return ADVFE_ERROR_MEMORY;
     }
     for (int32_t node = 0; node < job->mesh->node_count; node++) {
-        if (job->start[node + 1] - job->start[node] > FEW_CELLS) {
+        if (most_facets(job, node) > FEW_FACETS) {
             match_node(job, node, table);
         }
     }
@@ -159,15 +206,12 @@ static int64_t list_unmatched(const search *job, afe_facet *facets) {
 static advfe_status find_unmatched(search *job, int64_t *count, afe_facet **facets) {
     const advfe_mesh *mesh = job->mesh;
     if (!AFE_NEW(job->start, (int64_t)mesh->node_count + 1) ||
-        !AFE_NEW(job->filed, 2 * (int64_t)mesh->cell_count) ||
         !AFE_NEW(job->unmatched, mesh->cell_count)) {
         return ADVFE_ERROR_MEMORY;
     }
-    const int32_t most = file_cells(job);
+    AFE_TRY(file_cells(job));
     afe_parallel((int64_t)mesh->cell_count * 16, match_quiet_nodes, job);
-    if (most > FEW_CELLS) {
-        AFE_TRY(match_busy_nodes(job, most));
-    }
+    AFE_TRY(match_busy_nodes(job));
     if (!AFE_NEW(*facets, list_unmatched(job, NULL))) {
         return ADVFE_ERROR_MEMORY;
     }
@@ -175,22 +219,13 @@ static advfe_status find_unmatched(search *job, int64_t *count, afe_facet **face
     return ADVFE_OK;
 }
 
-static void unit_normal(const advfe_mesh *mesh, afe_facet facet, double normal[3]) {
-    const afe_simplex cell = afe_simplex_of(mesh->dimension, mesh->corners, mesh->coordinates,
-                                            mesh->cells + (int64_t)facet.cell * mesh->corners);
-    const double *gradient = cell.gradient[facet.corner];
-    const double length = hypot(hypot(gradient[0], gradient[1]), gradient[2]);
-    for (int a = 0; a < 3; a++) {
-        normal[a] = -gradient[a] / length;
-    }
-}
-
 static bool normals_differ(const advfe_mesh *mesh, afe_facet first, afe_facet second) {
     double a[3];
     double b[3];
-    unit_normal(mesh, first, a);
-    unit_normal(mesh, second, b);
-    return afe_dot3(a, b) < 1 - 1e-10;
+    const afe_cells cells = afe_mesh_cells(mesh);
+    mesh->shape->normal(&cells, first.cell, first.side, a);
+    mesh->shape->normal(&cells, second.cell, second.side, b);
+    return afe_normals_differ(a, b);
 }
 
 /* Partners have the same masters. So have two facets of one wall when the period is two cells, but
@@ -232,6 +267,7 @@ advfe_status afe_mesh_find_boundary(const advfe_mesh *mesh, int64_t *count, afe_
     advfe_status status = find_unmatched(&job, count, facets);
     afe_free(job.start);
     afe_free(job.filed);
+    afe_free(job.sides);
     afe_free(job.unmatched);
     if (status == ADVFE_OK && mesh->masters) {
         status = remove_partners(mesh, count, *facets);

@@ -147,7 +147,8 @@ static advfe_status fill(const box *shape, unsigned periodic_axes, advfe_mesh *m
     place_nodes(shape, periodic_axes, mesh);
     int32_t place[3] = {0};
     for (int64_t brick = 0; brick < shape->brick_count; brick++, next_place(shape, 0, place)) {
-        cut_brick(shape, place, mesh->labels, mesh->cells + brick * shape->paths * mesh->corners);
+        cut_brick(shape, place, mesh->labels,
+                  mesh->cells + brick * shape->paths * mesh->nodes_per_cell);
     }
     for (int k = 0; k < mesh->label_count; k++) {
         afe_label_tidy(&mesh->labels[k]);
@@ -170,7 +171,7 @@ advfe_status advfe_mesh_create_box(int dimension, const int32_t *divisions, cons
     box shape;
     AFE_TRY(describe(&shape, dimension, divisions, lower, upper));
     advfe_mesh *made = NULL;
-    AFE_TRY(afe_mesh_allocate(dimension, dimension + 1, shape.node_count,
+    AFE_TRY(afe_mesh_allocate(dimension, afe_simplex_shape(dimension), shape.node_count,
                               (int64_t)shape.brick_count * shape.paths, &made));
     return afe_mesh_hand_over(fill(&shape, periodic_axes, made), made, mesh);
 }

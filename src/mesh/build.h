@@ -9,8 +9,8 @@
 advfe_status afe_check_dimension(int dimension);
 
 /* A mesh whose coordinates and cells the caller then fills. Refuses sizes beyond the limits. */
-advfe_status afe_mesh_allocate(int dimension, int corners, int64_t node_count, int64_t cell_count,
-                               advfe_mesh **mesh);
+advfe_status afe_mesh_allocate(int dimension, const afe_shape *shape, int64_t node_count,
+                               int64_t cell_count, advfe_mesh **mesh);
 
 /* Gives the mesh that was made to the caller, or frees it after a failure. Returns `status`. */
 advfe_status afe_mesh_hand_over(advfe_status status, advfe_mesh *made, advfe_mesh **mesh);

@@ -4,7 +4,7 @@
 
 #include "src/mesh/mesh.h"
 
-#include <stddef.h>
+#include <string.h>
 
 static inline void afe_order_pair(int32_t *low, int32_t *high) {
     const int32_t a = *low;
@@ -13,15 +13,16 @@ static inline void afe_order_pair(int32_t *low, int32_t *high) {
     *high = a < b ? b : a;
 }
 
-/* The key of `count` nodes, 1 to 3, in any order. */
+/* The key of a facet's `count` corners, in any order. */
 static inline afe_facet_key afe_facet_key_of(int count, const int32_t *nodes) {
-    afe_facet_key key = {{nodes[0], count > 1 ? nodes[1] : -1, count > 2 ? nodes[2] : -1}};
-    if (count > 1) {
-        afe_order_pair(&key.node[0], &key.node[1]);
+    afe_facet_key key;
+    for (int k = 0; k < AFE_MOST_FACET_CORNERS; k++) {
+        key.node[k] = k < count ? nodes[k] : -1;
     }
-    if (count > 2) {
-        afe_order_pair(&key.node[1], &key.node[2]);
-        afe_order_pair(&key.node[0], &key.node[1]);
+    for (int k = 1; k < count && k < AFE_MOST_FACET_CORNERS; k++) {
+        for (int j = k; j > 0; j--) {
+            afe_order_pair(&key.node[j - 1], &key.node[j]);
+        }
     }
     return key;
 }
@@ -29,17 +30,16 @@ static inline afe_facet_key afe_facet_key_of(int count, const int32_t *nodes) {
 /* The key of a cell's facet. Its nodes go through `map` first, unless that is NULL. */
 static inline afe_facet_key afe_mesh_facet_key(const advfe_mesh *mesh, afe_facet facet,
                                                const int32_t *map) {
-    const int32_t *cell = mesh->cells + (int64_t)facet.cell * mesh->corners;
-    int32_t nodes[3] = {0};
-    for (int k = 0; k < 3 && k < mesh->corners - 1; k++) {
-        const int32_t node = cell[k + (k >= facet.corner)];
+    int32_t nodes[AFE_MOST_FACET_CORNERS] = {0};
+    for (int k = 0; k < mesh->shape->facet_corners; k++) {
+        const int32_t node = afe_mesh_facet_corner(mesh, facet, k);
         nodes[k] = map ? map[node] : node;
     }
-    return afe_facet_key_of(mesh->corners - 1, nodes);
+    return afe_facet_key_of(mesh->shape->facet_corners, nodes);
 }
 
 static inline bool afe_facet_keys_equal(afe_facet_key a, afe_facet_key b) {
-    return a.node[0] == b.node[0] && a.node[1] == b.node[1] && a.node[2] == b.node[2];
+    return memcmp(a.node, b.node, sizeof a.node) == 0;
 }
 
 /* Stirs a value into a hash, whose low bits are as good as its high ones. */
@@ -62,7 +62,7 @@ static inline int64_t afe_table_size(int64_t count) {
 static inline int64_t *afe_facet_slot(int64_t *table, int64_t size, const afe_facet_key *keys,
                                       afe_facet_key key) {
     uint64_t hash = 0;
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < AFE_MOST_FACET_CORNERS; k++) {
         hash = afe_hash(hash, (uint32_t)key.node[k]);
     }
     for (;; hash++) {

@@ -9,7 +9,7 @@
 static int compare_keys(const void *first, const void *second) {
     const afe_facet_key *a = first;
     const afe_facet_key *b = second;
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < AFE_MOST_FACET_CORNERS; k++) {
         if (a->node[k] != b->node[k]) {
             return a->node[k] < b->node[k] ? -1 : 1;
         }
@@ -62,14 +62,14 @@ bool afe_mesh_facet_has_label(const advfe_mesh *mesh, afe_facet facet, int label
  * look in the table. */
 static void mark_found(const advfe_mesh *mesh, const bool *touched, int64_t *table, int64_t size,
                        const afe_facet_key *keys, bool *found) {
-    const int corners = mesh->corners;
+    const afe_shape *shape = mesh->shape;
     for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
         int touching = 0;
-        for (int k = 0; k < corners; k++) {
-            touching += touched[mesh->cells[(int64_t)cell * corners + k]];
+        for (int k = 0; k < shape->corners; k++) {
+            touching += touched[mesh->cells[(int64_t)cell * mesh->nodes_per_cell + k]];
         }
-        for (int corner = 0; touching >= corners - 1 && corner < corners; corner++) {
-            const afe_facet_key key = afe_mesh_facet_key(mesh, (afe_facet){cell, corner}, NULL);
+        for (int side = 0; touching >= shape->facet_corners && side < shape->facet_count; side++) {
+            const afe_facet_key key = afe_mesh_facet_key(mesh, (afe_facet){cell, side}, NULL);
             const int64_t last = *afe_facet_slot(table, size, keys, key);
             if (last > 0) {
                 found[last - 1] = true;
@@ -88,7 +88,7 @@ advfe_status afe_mesh_locate_facets(const advfe_mesh *mesh, int64_t count,
         for (int64_t k = 0; k < count; k++) {
             found[k] = false;
             *afe_facet_slot(table, size, keys, keys[k]) = k + 1;
-            for (int a = 0; a < 3 && keys[k].node[a] >= 0; a++) {
+            for (int a = 0; a < AFE_MOST_FACET_CORNERS && keys[k].node[a] >= 0; a++) {
                 touched[keys[k].node[a]] = true;
             }
         }
@@ -103,7 +103,7 @@ advfe_status afe_mesh_locate_facets(const advfe_mesh *mesh, int64_t count,
 }
 
 static advfe_status refuse_facet(int width, int32_t facet, const int32_t *nodes, int base) {
-    char list[48] = "";
+    char list[16 * AFE_MOST_FACET_CORNERS] = "";
     for (int k = 0; k < width; k++) {
         const size_t length = strlen(list);
         snprintf(list + length, sizeof list - length, "%s%d", k ? ", " : "", nodes[k]);
@@ -117,7 +117,7 @@ static advfe_status refuse_facet(int width, int32_t facet, const int32_t *nodes,
 /* Turns the caller's facets into keys, and refuses those that the mesh does not have. */
 static advfe_status convert_facets(const advfe_mesh *mesh, int32_t count, const int32_t *facets,
                                    int base, afe_facet_key *keys) {
-    const int width = mesh->corners - 1;
+    const int width = mesh->shape->facet_corners;
     AFE_TRY(afe_mesh_check_nodes(mesh, "facets", "facet", width, count, facets, base));
     for (int32_t k = 0; k < count; k++) {
         keys[k] = afe_facet_key_of(width, facets + (int64_t)k * width);
@@ -238,7 +238,7 @@ advfe_status advfe_mesh_label_facets(const advfe_mesh *mesh, int label, int32_t 
                         label);
     }
     for (int32_t k = 0; k < found->facet_count; k++) {
-        for (int a = 0; a < mesh->corners - 1; a++) {
+        for (int a = 0; a < mesh->shape->facet_corners; a++) {
             *facets++ = found->facets[k].node[a] + index_base;
         }
     }

@@ -17,8 +17,8 @@ static advfe_status check_count(const char *name, int64_t count, int limit) {
     return ADVFE_OK;
 }
 
-advfe_status afe_mesh_allocate(int dimension, int corners, int64_t node_count, int64_t cell_count,
-                               advfe_mesh **mesh) {
+advfe_status afe_mesh_allocate(int dimension, const afe_shape *shape, int64_t node_count,
+                               int64_t cell_count, advfe_mesh **mesh) {
     AFE_TRY(check_count("node_count", node_count, ADVFE_MAX_NODES));
     AFE_TRY(check_count("cell_count", cell_count, ADVFE_MAX_CELLS));
     advfe_mesh *made = NULL;
@@ -28,11 +28,12 @@ advfe_status afe_mesh_allocate(int dimension, int corners, int64_t node_count, i
     atomic_init(&made->references, 1);
     atomic_init(&made->users, 0);
     made->dimension = dimension;
-    made->corners = corners;
+    made->shape = shape;
+    made->nodes_per_cell = shape->corners;
     made->node_count = (int32_t)node_count;
     made->cell_count = (int32_t)cell_count;
     if (!AFE_NEW(made->coordinates, node_count * dimension) ||
-        !AFE_NEW(made->cells, cell_count * corners)) {
+        !AFE_NEW(made->cells, cell_count * made->nodes_per_cell)) {
         advfe_mesh_free(made);
         return ADVFE_ERROR_MEMORY;
     }
@@ -72,10 +73,10 @@ static advfe_status copy_arrays(advfe_mesh *mesh, const double *coordinates, con
                         "xyz"[bad % mesh->dimension],
                         (int)(bad / mesh->dimension) + mesh->index_base, coordinates[bad]);
     }
-    AFE_TRY(afe_mesh_check_nodes(mesh, "cells", "cell", mesh->corners, mesh->cell_count, cells,
-                                 mesh->index_base));
+    AFE_TRY(afe_mesh_check_nodes(mesh, "cells", "cell", mesh->nodes_per_cell, mesh->cell_count,
+                                 cells, mesh->index_base));
     memcpy(mesh->coordinates, coordinates, (size_t)values * sizeof *coordinates);
-    const int64_t entries = (int64_t)mesh->cell_count * mesh->corners;
+    const int64_t entries = (int64_t)mesh->cell_count * mesh->nodes_per_cell;
     const int base = mesh->index_base;
     for (int64_t k = 0; k < entries; k++) {
         mesh->cells[k] = cells[k] - base;
@@ -100,7 +101,8 @@ advfe_status advfe_mesh_create(int dimension, int32_t node_count, const double *
     AFE_REQUIRE(cells);
     AFE_TRY(afe_check_index_base(index_base));
     advfe_mesh *made = NULL;
-    AFE_TRY(afe_mesh_allocate(dimension, nodes_per_cell, node_count, cell_count, &made));
+    AFE_TRY(afe_mesh_allocate(dimension, afe_simplex_shape(nodes_per_cell - 1), node_count,
+                              cell_count, &made));
     made->index_base = index_base;
     return afe_mesh_hand_over(copy_arrays(made, coordinates, cells), made, mesh);
 }
@@ -165,7 +167,7 @@ int32_t advfe_mesh_cell_count(const advfe_mesh *mesh) {
 }
 
 int advfe_mesh_nodes_per_cell(const advfe_mesh *mesh) {
-    return mesh ? mesh->corners : 0;
+    return mesh ? mesh->nodes_per_cell : 0;
 }
 
 double advfe_mesh_measure(const advfe_mesh *mesh) {

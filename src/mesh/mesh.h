@@ -2,13 +2,15 @@
 #ifndef AFE_MESH_H
 #define AFE_MESH_H
 
+#include "src/mesh/shape.h"
+
 #include <advfe/mesh.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
-/* A facet as its nodes in ascending order, padded with −1. */
+/* A facet as its corners in ascending order, padded with −1. */
 typedef struct {
-    int32_t node[3];
+    int32_t node[AFE_MOST_FACET_CORNERS];
 } afe_facet_key;
 
 typedef struct {
@@ -34,8 +36,9 @@ struct advfe_mesh {
     atomic_int
         users; /* operators handles; labels and periodic nodes are fixed while there is one */
     int dimension;
-    int corners;    /* nodes per cell */
-    int index_base; /* the caller's, for messages */
+    const afe_shape *shape;
+    int nodes_per_cell; /* the corners come first */
+    int index_base;     /* the caller's, for messages */
     int32_t node_count;
     int32_t cell_count;
     double *coordinates;
@@ -49,17 +52,27 @@ struct advfe_mesh {
     afe_node_data *data; /* ascending in name, step and time */
 };
 
-/* The facet of a cell that lies opposite one of its corners. */
+/* One of the facets of a cell. */
 typedef struct {
     int32_t cell;
-    int32_t corner;
+    int32_t side; /* its number in the table of the shape */
 } afe_facet;
+
+static inline afe_cells afe_mesh_cells(const advfe_mesh *mesh) {
+    return (afe_cells){mesh->dimension, mesh->nodes_per_cell, mesh->cells, mesh->coordinates};
+}
+
+/* The node at corner k of a facet. */
+static inline int32_t afe_mesh_facet_corner(const advfe_mesh *mesh, afe_facet facet, int k) {
+    const int32_t *nodes = mesh->cells + (int64_t)facet.cell * mesh->nodes_per_cell;
+    return nodes[mesh->shape->facet[facet.side][k]];
+}
 
 /* Takes a counted reference, which advfe_mesh_free gives up. */
 advfe_mesh *afe_mesh_retain(advfe_mesh *mesh);
 
 /* The facets that belong to one cell and have no periodic partner. They ascend by cell,
- * then corner. The caller frees them. */
+ * then side. The caller frees them. */
 advfe_status afe_mesh_find_boundary(const advfe_mesh *mesh, int64_t *count, afe_facet **facets);
 
 /* Whether a facet carries a label. */

@@ -1,2 +1,2 @@
 src_sources += files('boundary.c', 'box.c', 'data.c', 'labels.c', 'measure.c', 'mesh.c', 'names.c',
-  'periodic.c')
+  'periodic.c', 'simplex.c')

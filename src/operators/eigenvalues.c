@@ -3,7 +3,7 @@
 #include <string.h>
 
 static double cells_across(const afe_space *space) {
-    return pow(space->size, 1.0 / (space->corners - 1));
+    return pow(space->size, 1.0 / (space->element->dimension));
 }
 
 advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double *value) {

@@ -1,9 +1,8 @@
 #include "src/operators/flow.h"
 
 #include "lib/sparse/matrix.h"
-#include "src/operators/assembly.h"
-#include "src/operators/boundary.h"
 #include "src/operators/operators.h"
+#include "src/space/assembly.h"
 
 #include <string.h>
 
@@ -30,7 +29,8 @@ void afe_flow_release(afe_flow *flow) {
     afe_free(flow->buffers[0]);
     afe_free(flow->buffers[1]);
     afe_free(flow->diffusion);
-    afe_free(flow->blocks);
+    afe_boundary_release(&flow->blocks);
+    afe_free(flow->chosen);
     afe_free(flow->outflow);
 }
 
@@ -44,7 +44,8 @@ advfe_status afe_flow_reserve(afe_flow *flow, bool by_cell, double **values) {
 }
 
 void afe_flow_adopt(afe_flow *flow, bool by_cell) {
-    flow->velocity = (afe_velocity){by_cell, flow->buffers[by_cell]};
+    flow->velocity = (afe_velocity){by_cell ? AFE_VELOCITY_BY_CELL : AFE_VELOCITY_BY_POINT,
+                                    flow->buffers[by_cell]};
     afe_flow_touch(flow);
 }
 
@@ -60,10 +61,12 @@ static advfe_status make_advection(afe_flow *flow, bool transposed, double *valu
     const double weights[] = {forms[form].direct, forms[form].transposed};
     AFE_TRY(require(flow, AFE_FACETS));
     afe_assemble(flow->space,
-                 (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, weights[transposed],
-                                 weights[!transposed]},
+                 (afe_integrand){.kind = AFE_INTEGRAND_ADVECTION,
+                                 .velocity = flow->velocity,
+                                 .direct = weights[transposed],
+                                 .transposed = weights[!transposed]},
                  values);
-    afe_boundary_add(flow, forms[form].out, forms[form].in, values);
+    afe_boundary_add(flow->space, &flow->blocks, forms[form].out, forms[form].in, values);
     return ADVFE_OK;
 }
 
@@ -95,7 +98,7 @@ static advfe_status make_matrix(afe_flow *flow, afe_flow_item item) {
     case AFE_OPEN:
         AFE_TRY(require(flow, AFE_FACETS));
         memset(values, 0, (size_t)count * sizeof *values);
-        afe_boundary_add(flow, 0.5, 0.5, values);
+        afe_boundary_add(flow->space, &flow->blocks, 0.5, 0.5, values);
         return ADVFE_OK;
     case AFE_UPWIND:
         return make_upwind(flow);
@@ -152,8 +155,12 @@ static advfe_status bound_advection(afe_flow *flow, bool lumped, double *bound) 
     if (!afe_setting_is_skew(flow->setting)) {
         AFE_TRY(bound_symmetric_part(flow, 0, &symmetric));
     }
-    const double skew = afe_bound_by_cells(
-        flow->space, (afe_integrand){AFE_INTEGRAND_ADVECTION, flow->velocity, 0.5, -0.5}, lumped);
+    const double skew = afe_bound_by_cells(flow->space,
+                                           (afe_integrand){.kind = AFE_INTEGRAND_ADVECTION,
+                                                           .velocity = flow->velocity,
+                                                           .direct = 0.5,
+                                                           .transposed = -0.5},
+                                           lumped);
     *bound = fmin(spread * flow->bound[AFE_ROW_SUMS], skew * rounding + spread * symmetric);
     return ADVFE_OK;
 }
@@ -170,14 +177,61 @@ static advfe_status bound_quadratic(afe_flow *flow, bool lumped, double *bound) 
     return ADVFE_OK;
 }
 
+static advfe_status choose_facets(afe_flow *flow, int kind) {
+    if (!AFE_ENSURE(flow->chosen, flow->space->facet_count)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    for (int64_t facet = 0; facet < flow->space->facet_count; facet++) {
+        flow->chosen[facet] = flow->setting.kinds[facet] == kind;
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status integrate_facets(afe_flow *flow) {
+    const afe_space *space = flow->space;
+    if (!flow->setting.open) {
+        flow->blocks.count = 0;
+        return ADVFE_OK;
+    }
+    if (!AFE_ENSURE(flow->outflow, space->layout.stride)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    AFE_TRY(choose_facets(flow, AFE_FACET_OPEN));
+    AFE_TRY(afe_boundary_integrate(space, (afe_integrand){.velocity = flow->velocity}, flow->chosen,
+                                   &flow->blocks));
+    afe_boundary_row_sums(space, &flow->blocks, flow->outflow, NULL);
+    return ADVFE_OK;
+}
+
+static advfe_status find_crossing(afe_flow *flow) {
+    const afe_integrand integrand = {.velocity = flow->velocity};
+    AFE_TRY(choose_facets(flow, AFE_FACET_UNSET));
+    flow->bound[AFE_CROSSING] = afe_largest_speed(flow->space, integrand);
+    flow->crossing = afe_boundary_find_crossing(flow->space, integrand, flow->chosen);
+    return ADVFE_OK;
+}
+
+advfe_status afe_flow_check_crossing(const afe_flow *flow, double speed) {
+    if (flow->crossing.speed <= speed / 10) {
+        return ADVFE_OK;
+    }
+    const afe_facet_description wall = afe_boundary_describe(flow->space, flow->crossing.facet);
+    return AFE_FAIL(
+        ADVFE_ERROR_ARGUMENT,
+        "the velocity crosses a wall at (%g, %g, %g), on the boundary of cell %d (%s), with a "
+        "normal speed of %.3g against a largest speed of %.3g; call advfe_operators_set_boundary "
+        "with ADVFE_BOUNDARY_OPEN, or with ADVFE_BOUNDARY_WALL if it is meant to reflect",
+        wall.centre[0], wall.centre[1], wall.centre[2], wall.cell, wall.label, flow->crossing.speed,
+        speed);
+}
+
 static advfe_status make(afe_flow *flow, afe_flow_item item) {
     double *bound = &flow->bound[item];
     switch (item) {
     case AFE_FACETS:
-        return afe_boundary_integrate(flow);
+        return integrate_facets(flow);
     case AFE_CROSSING:
-        afe_boundary_find_crossing(flow);
-        return ADVFE_OK;
+        return find_crossing(flow);
     case AFE_ROW_SUMS:
         return bound_rows(flow, bound);
     case AFE_COMPRESSION:

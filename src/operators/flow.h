@@ -3,7 +3,7 @@
 #define AFE_FLOW_H
 
 #include "lib/fork.h"
-#include "src/operators/element.h"
+#include "src/space/boundary.h"
 
 #include <advfe/operators.h>
 
@@ -34,11 +34,6 @@ typedef enum {
     AFE_FLOW_ITEMS
 } afe_flow_item;
 
-/* B⁺ and B⁻ on one open facet, by the corners of its cell. */
-typedef struct {
-    double out[4][4], in[4][4];
-} afe_facet_block;
-
 typedef struct {
     const afe_space *space;
     afe_setting setting;
@@ -51,11 +46,11 @@ typedef struct {
     double *matrix[AFE_UPWIND + 1];
     double bound[AFE_FLOW_ITEMS];
     double *diffusion;
-    afe_facet_block *blocks; /* one for each boundary facet */
-    double *outflow;         /* B⁺1 */
+    afe_boundary_blocks blocks; /* of the open facets */
+    double *outflow;            /* B⁺1 */
 
-    double crossing; /* the largest mean normal speed on a facet whose kind is not set */
-    int64_t crossed_facet;
+    bool *chosen;          /* scratch: a flag for each boundary facet */
+    afe_crossing crossing; /* of the facets whose kind is not set */
 } afe_flow;
 
 void afe_flow_init(afe_flow *flow, const afe_space *space, afe_setting setting);
@@ -73,13 +68,16 @@ void afe_flow_touch(afe_flow *flow);
 /* Makes an item ready. Several threads may ask at once. */
 advfe_status afe_flow_require(afe_flow *flow, afe_flow_item item);
 
+/* Fails if the crossing is above a tenth of the given speed. */
+advfe_status afe_flow_check_crossing(const afe_flow *flow, double speed);
+
 static inline bool afe_setting_is_skew(afe_setting setting) {
     return setting.form == ADVFE_FORM_SYMMETRIC && !setting.open;
 }
 
 /* The spectrum of M̃⁻¹M lies between the inverse of this and 1. */
 static inline double afe_mass_spread(const afe_space *space) {
-    return space->corners + 1;
+    return space->element->mass_spread;
 }
 
 #endif

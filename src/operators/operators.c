@@ -3,6 +3,7 @@
 #include "lib/vector.h"
 #include "src/operators/local.h"
 #include "src/operators/services.h"
+#include "src/space/assembly.h"
 
 advfe_status afe_operators_create(advfe_mesh *mesh, advfe_operators **operators) {
     advfe_operators *made = NULL;
@@ -12,7 +13,8 @@ advfe_status afe_operators_create(advfe_mesh *mesh, advfe_operators **operators)
     atomic_init(&made->references, 1);
     made->services = &afe_service_table;
     made->backend = &afe_local_backend;
-    advfe_status status = afe_space_create(mesh, &made->space);
+    advfe_status status = mesh ? afe_space_create(mesh, &made->space)
+                               : afe_space_create_empty(1, afe_element_of_id(0), &made->space);
     afe_flow_init(&made->flow, &made->space, (afe_setting){.unset = made->space.facet_count > 0});
     if (status == ADVFE_OK && !AFE_NEW(made->flow.setting.kinds, made->space.facet_count)) {
         status = ADVFE_ERROR_MEMORY;
@@ -132,42 +134,15 @@ advfe_status advfe_operators_set_cell_velocity(advfe_operators *operators,
     return ADVFE_OK;
 }
 
-typedef struct {
-    const afe_space *space;
-    const double *stream;
-    double *velocity;
-} curling;
-
-/* Differences from corner 0 make a constant ψ give exactly zero. */
-static void curl_task(afe_team team, void *context) {
-    const curling *job = context;
-    const afe_space *space = job->space;
-    const afe_range range = afe_share(team, space->cell_count);
-    for (int64_t cell = range.begin; cell < range.end; cell++) {
-        const int32_t *nodes = space->mesh->cells + (int64_t)space->mesh_cell[cell] * 3;
-        const afe_simplex simplex =
-            afe_simplex_of(2, 3, space->coordinates, space->cells + cell * 3);
-        const double first = job->stream[nodes[1]] - job->stream[nodes[0]],
-                     second = job->stream[nodes[2]] - job->stream[nodes[0]];
-        job->velocity[2 * cell] = first * simplex.gradient[1][1] + second * simplex.gradient[2][1];
-        job->velocity[2 * cell + 1] =
-            -(first * simplex.gradient[1][0] + second * simplex.gradient[2][0]);
-    }
-}
-
 advfe_status advfe_operators_set_stream_function(advfe_operators *operators,
                                                  const double *nodal_values) {
     AFE_REQUIRE(operators);
-    curling job = {&operators->space, nodal_values, NULL};
-    if (job.space->dimension != 2 || job.space->corners != 3) {
-        return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED,
-                        "a stream function needs triangles in the plane, and this mesh has cells "
-                        "of %d nodes in %dD; use advfe_operators_set_velocity",
-                        job.space->corners, job.space->dimension);
-    }
-    AFE_TRY(afe_agree(operators, afe_space_check(job.space, "nodal_values", 1, 1, nodal_values)));
-    AFE_TRY(afe_agree(operators, afe_flow_reserve(&operators->flow, true, &job.velocity)));
-    afe_parallel((int64_t)job.space->cell_count * 16, curl_task, &job);
+    const afe_space *space = &operators->space;
+    double *velocity = NULL;
+    AFE_TRY(afe_check_curl(space));
+    AFE_TRY(afe_agree(operators, afe_space_check(space, "nodal_values", 1, 1, nodal_values)));
+    AFE_TRY(afe_agree(operators, afe_flow_reserve(&operators->flow, true, &velocity)));
+    afe_curl(space, nodal_values, velocity);
     afe_flow_adopt(&operators->flow, true);
     return ADVFE_OK;
 }

@@ -44,7 +44,7 @@ advfe_status afe_plan_solve(afe_algebra *algebra, afe_system system, double uses
     *plan = (afe_plan){0};
     AFE_TRY(enclose(algebra, system, &plan->spectrum));
     const double size = algebra->space->size, parts = system.imaginary != 0 ? 2 : 1;
-    const int dimension = algebra->space->corners - 1;
+    const int dimension = algebra->space->element->dimension;
     const double skewness = plan->spectrum.height / system.mass;
     /* A flat ellipse may be flatter still: Gershgorin's height is reached only where the flow is
      * fastest, and eigenvalues a little outside converge too, if more slowly. */

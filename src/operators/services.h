@@ -31,6 +31,7 @@ typedef struct afe_services {
     void (*noise)(int64_t size, uint64_t seed, double *out);
     double (*product_cost)(const afe_algebra *algebra);
     double (*factor_entries)(double size, int dimension);
+    const afe_element *(*element_of_id)(int id);
 } afe_services;
 
 extern const afe_services afe_service_table;

@@ -42,11 +42,12 @@ static advfe_status create_local(advfe_mesh *mesh, const int64_t *global_numbers
 
 /* A rank without cells learns their kind from the others. */
 static advfe_status match_cells(afe_partition *partition, afe_space *space) {
-    double ends[] = {space->dimension, space->corners, -space->dimension, -space->corners};
-    for (int k = 0; k < 4 && !space->mesh; k++) {
+    double ends[] = {space->dimension, space->element->nodes, -space->dimension,
+                     -space->element->nodes, space->element->id};
+    for (int k = 0; k < 5 && !space->mesh; k++) {
         ends[k] = -INFINITY;
     }
-    afe_partition_reduce(partition, AFE_MAXIMUM, 4, ends);
+    afe_partition_reduce(partition, AFE_MAXIMUM, 5, ends);
     if (ends[0] < 0) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "mesh is NULL on every rank; one must have cells");
     }
@@ -57,7 +58,7 @@ static advfe_status match_cells(afe_partition *partition, afe_space *space) {
                         -ends[2], ends[0], -ends[3], ends[1]);
     }
     space->dimension = (int)ends[0];
-    space->corners = (int)ends[1];
+    space->element = afe_core->element_of_id((int)ends[4]);
     return ADVFE_OK;
 }
 

@@ -1,6 +1,5 @@
 /* Where the pieces meet. Only a cell or a facet whose rows are all shared can be on another rank
  * too, or have its periodic partner there, so only those are compared. */
-#include "src/mesh/simplex.h"
 #include "src/petsc/meeting.h"
 
 #include <string.h>
@@ -9,26 +8,38 @@ enum { WHOLE_CELL = -1 };
 
 /* A cell or a facet. Its global numbers descend, and are padded with −1. */
 typedef struct {
-    int64_t masters[4], numbers[4];
+    int64_t masters[AFE_MOST_CORNERS], numbers[AFE_MOST_CORNERS];
     double normal[3];
     afe_facet place;    /* by the mesh's cell number, which comes back unchanged */
     int32_t rank, cell; /* the cell as the caller counts */
     int32_t twinned, partnered;
 } patch;
 
-static void insert(int64_t numbers[4], int64_t number) {
-    for (int k = 0; k < 4; k++) {
+static void insert(int64_t numbers[AFE_MOST_CORNERS], int64_t number) {
+    for (int k = 0; k < AFE_MOST_CORNERS; k++) {
         const int64_t held = numbers[k];
         numbers[k] = afe_max(held, number);
         number = afe_min(held, number);
     }
 }
 
+/* Lists the nodes at the corners of a cell or a facet. Returns their count. */
+static int list_corners(const advfe_mesh *mesh, afe_facet place, int32_t nodes[AFE_MOST_CORNERS]) {
+    const bool whole = place.side == WHOLE_CELL;
+    const int count = whole ? mesh->shape->corners : mesh->shape->facet_corners;
+    for (int k = 0; k < count; k++) {
+        nodes[k] = whole ? mesh->cells[(int64_t)place.cell * mesh->nodes_per_cell + k]
+                         : afe_mesh_facet_corner(mesh, place, k);
+    }
+    return count;
+}
+
 static bool is_shared(const afe_partition *partition, afe_facet place) {
     const afe_space *space = partition->space;
-    const int32_t *nodes = space->mesh->cells + (int64_t)place.cell * space->corners;
-    for (int k = 0; k < space->corners; k++) {
-        if (k != place.corner && !partition->shared[space->row_of_node[nodes[k]]]) {
+    int32_t nodes[AFE_MOST_CORNERS];
+    const int count = list_corners(space->mesh, place, nodes);
+    for (int k = 0; k < count; k++) {
+        if (!partition->shared[space->row_of_node[nodes[k]]]) {
             return false;
         }
     }
@@ -37,25 +48,19 @@ static bool is_shared(const afe_partition *partition, afe_facet place) {
 
 static patch describe(const afe_partition *partition, const int64_t *numbers, afe_facet place) {
     const afe_space *space = partition->space;
-    const int32_t *nodes = space->mesh->cells + (int64_t)place.cell * space->corners;
-    patch made = {{-1, -1, -1, -1},
-                  {-1, -1, -1, -1},
-                  .place = place,
-                  .rank = partition->rank,
-                  .cell = place.cell + space->index_base};
-    for (int k = 0; k < space->corners; k++) {
-        if (k != place.corner) {
-            insert(made.numbers, numbers[nodes[k]]);
-            insert(made.masters, numbers[space->node_of_point[space->row_of_node[nodes[k]]]]);
-        }
+    patch made = {.place = place, .rank = partition->rank, .cell = place.cell + space->index_base};
+    for (int k = 0; k < AFE_MOST_CORNERS; k++) {
+        made.masters[k] = made.numbers[k] = -1;
     }
-    if (place.corner != WHOLE_CELL) {
-        const afe_simplex cell =
-            afe_simplex_of(space->dimension, space->corners, space->mesh->coordinates, nodes);
-        const double *inward = cell.gradient[place.corner];
-        for (int axis = 0; axis < 3; axis++) {
-            made.normal[axis] = -inward[axis] / hypot(hypot(inward[0], inward[1]), inward[2]);
-        }
+    int32_t nodes[AFE_MOST_CORNERS];
+    const int count = list_corners(space->mesh, place, nodes);
+    for (int k = 0; k < count; k++) {
+        insert(made.numbers, numbers[nodes[k]]);
+        insert(made.masters, numbers[space->node_of_point[space->row_of_node[nodes[k]]]]);
+    }
+    if (place.side != WHOLE_CELL) {
+        const afe_cells cells = afe_mesh_cells(space->mesh);
+        space->mesh->shape->normal(&cells, place.cell, place.side, made.normal);
     }
     return made;
 }
@@ -65,10 +70,10 @@ static int64_t list_patches(const afe_partition *partition, const int64_t *numbe
                             patch *patches) {
     int64_t count = 0;
     for (int32_t cell = 0; cell < partition->space->cell_count; cell++) {
-        for (int32_t corner = WHOLE_CELL; corner < partition->space->corners; corner++) {
-            if (is_shared(partition, (afe_facet){cell, corner})) {
+        for (int32_t side = WHOLE_CELL; side < partition->space->element->facet_count; side++) {
+            if (is_shared(partition, (afe_facet){cell, side})) {
                 if (patches) {
-                    patches[count] = describe(partition, numbers, (afe_facet){cell, corner});
+                    patches[count] = describe(partition, numbers, (afe_facet){cell, side});
                 }
                 count++;
             }
@@ -84,7 +89,7 @@ static advfe_status find_twins(int64_t count, void *const *group) {
             if (memcmp(one->numbers, other->numbers, sizeof one->numbers) != 0) {
                 continue;
             }
-            if (one->place.corner == WHOLE_CELL && one->rank != other->rank) {
+            if (one->place.side == WHOLE_CELL && one->rank != other->rank) {
                 return AFE_FAIL(ADVFE_ERROR_MESH,
                                 "cell %d of rank %d is also cell %d of rank %d; give each cell to "
                                 "one rank, and leave out ghost cells",
@@ -106,7 +111,7 @@ static advfe_status judge(int64_t count, void *const *group) {
         const patch *one = group[k];
         if (!one->twinned) {
             first = first ? first : one;
-            partnered = partnered || afe_dot3(first->normal, one->normal) < 1 - 1e-10;
+            partnered = partnered || afe_normals_differ(first->normal, one->normal);
         }
     }
     for (int64_t k = 0; k < count; k++) {
@@ -116,7 +121,7 @@ static advfe_status judge(int64_t count, void *const *group) {
 }
 
 static int64_t order_of(afe_facet place) {
-    return (int64_t)place.cell * 8 + place.corner;
+    return (int64_t)place.cell * (AFE_MOST_FACETS + 1) + place.side;
 }
 
 static void keep_boundary(afe_space *space, const patch *patches, int64_t count) {
@@ -142,7 +147,8 @@ advfe_status afe_partition_remove_cuts(afe_partition *partition, const int64_t *
     advfe_status status = afe_all_allocated(partition, AFE_NEW(patches, count));
     if (status == ADVFE_OK) {
         list_patches(partition, numbers, patches);
-        status = afe_meet(partition, (afe_meeting){patches, count, sizeof *patches, 4, judge});
+        status = afe_meet(partition,
+                          (afe_meeting){patches, count, sizeof *patches, AFE_MOST_CORNERS, judge});
     }
     if (status == ADVFE_OK) {
         keep_boundary(space, patches, count);

@@ -56,6 +56,25 @@ static advfe_status choose_owner(int64_t count, void *const *group) {
     return ADVFE_OK;
 }
 
+/* Each cell shares its measure out among its rows. A row's spacing is the edge of a cube with that
+ * much, and an image has the spacing of its row. */
+static void measure_spacings(const afe_space *space, claim *claims) {
+    const afe_element *element = space->element;
+    const afe_cells cells = afe_space_cells(space);
+    for (int64_t cell = 0; cell < space->cell_count; cell++) {
+        const double share = element->shape->measure(&cells, cell, cell + 1) / element->nodes;
+        for (int k = 0; k < element->nodes; k++) {
+            claims[afe_space_row(space, cells.nodes[cell * element->nodes + k])].spacing += share;
+        }
+    }
+    for (int32_t row = 0; row < space->size; row++) {
+        claims[row].spacing = pow(claims[row].spacing, 1.0 / element->dimension);
+    }
+    for (int32_t image = space->size; image < space->point_count; image++) {
+        claims[image].spacing = claims[afe_space_row(space, image)].spacing;
+    }
+}
+
 static advfe_status make_claims(const afe_partition *partition, const int64_t *numbers,
                                 claim *claims) {
     const afe_space *space = partition->space;
@@ -68,7 +87,6 @@ static advfe_status make_claims(const afe_partition *partition, const int64_t *n
         }
         claims[point] = (claim){.number = numbers[node],
                                 .master = numbers[space->node_of_point[row]],
-                                .spacing = pow(space->lumped[row], 1.0 / (space->corners - 1)),
                                 .rank = partition->rank,
                                 .row = row,
                                 .node = node + space->index_base};
@@ -77,6 +95,7 @@ static advfe_status make_claims(const afe_partition *partition, const int64_t *n
                 space->coordinates[(int64_t)point * space->dimension + axis];
         }
     }
+    measure_spacings(space, claims);
     return ADVFE_OK;
 }
 

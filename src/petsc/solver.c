@@ -61,7 +61,7 @@ static advfe_status choose_method(afe_algebra *algebra, afe_system system, metho
     }
     const double entries =
         afe_core->factor_entries((double)afe_partition_of(algebra->operators)->total,
-                                 algebra->space->corners - 1) *
+                                 algebra->space->element->dimension) *
         how->parts * how->parts;
     const bool factor_pays = how->skewness > hopeless_skewness && entries <= most_factor_entries;
     how->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC

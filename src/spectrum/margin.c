@@ -125,7 +125,7 @@ static advfe_status refuse(const margin *job) {
                         "no step of regularized_custom is stable: the regulariser D does not "
                         "exceed A*A; give a larger one, or use regularized, rk4 or crank_nicolson");
     }
-    if (job->algebra->space->corners == 2 && !job->algebra->lumped) {
+    if (job->algebra->space->element->dimension == 1 && !job->algebra->lumped) {
         return AFE_FAIL(
             ADVFE_ERROR_UNSTABLE,
             "no step of lax_wendroff is stable: on a line with M, Q does not exceed A*A for a "
@@ -196,7 +196,7 @@ static advfe_status check(const afe_algebra *algebra) {
     }
     double size = space->size;
     afe_reduce(algebra->operators, AFE_SUM, 1, &size);
-    if (8 * afe_factor_operations(size, space->corners - 1) > most_operations) {
+    if (8 * afe_factor_operations(size, space->element->dimension) > most_operations) {
         return AFE_FAIL(ADVFE_ERROR_LIMIT,
                         "η and the Lax–Wendroff limits need a factorisation, and one of %.0f nodes "
                         "is beyond the limit of %.0e operations; the limit of rk4 needs none",

@@ -1,7 +1,7 @@
 #include "src/stepper/forcing.h"
 
 #include "lib/vector.h"
-#include "src/operators/boundary.h"
+#include "src/space/boundary.h"
 
 #include <string.h>
 
@@ -122,8 +122,9 @@ advfe_status afe_forcing_add_inflow(afe_algebra *algebra, double weight, const d
     double sums[ADVFE_MAX_FIELDS];
     AFE_TRY(afe_algebra_require(algebra, AFE_FACETS));
     for (int field = 0; field < algebra->fields; field++) {
-        sums[field] = afe_boundary_load(algebra->flow, weight, g + field * algebra->stride,
-                                        load + field * algebra->stride);
+        sums[field] =
+            afe_boundary_load(algebra->space, &algebra->flow->blocks, weight,
+                              g + field * algebra->stride, load + field * algebra->stride);
     }
     afe_reduce(algebra->operators, AFE_SUM, algebra->fields, sums);
     for (int field = 0; field < algebra->fields; field++) {

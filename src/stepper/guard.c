@@ -1,6 +1,6 @@
 /* Keeps an unstable run from ending well. The guard watches the norm, which is nearly free. Inflow,
  * sources and compression raise it too, so growth alone is only the cue to examine the step. */
-#include "src/operators/boundary.h"
+#include "src/space/boundary.h"
 #include "src/stepper/stepper.h"
 
 enum { PROBE_INTERVAL = 48 };
@@ -27,7 +27,7 @@ static advfe_status check_walls(afe_algebra *algebra) {
     }
     AFE_TRY(afe_algebra_require(algebra, AFE_CROSSING));
     return afe_agree(algebra->operators,
-                     afe_boundary_check_crossing(algebra->flow, algebra->bound[AFE_CROSSING]));
+                     afe_flow_check_crossing(algebra->flow, algebra->bound[AFE_CROSSING]));
 }
 
 advfe_status afe_guard_admit(advfe_stepper *stepper, double step) {

@@ -48,8 +48,9 @@ static void fetch_data(const advfe_mesh *mesh) {
 
 static void check_mesh(const advfe_mesh *mesh) {
     advfe_mesh *copy = NULL;
-    INSIST(advfe_mesh_create(mesh->dimension, mesh->node_count, mesh->coordinates, mesh->corners,
-                             mesh->cell_count, mesh->cells, 0, &copy) == ADVFE_OK);
+    INSIST(advfe_mesh_create(mesh->dimension, mesh->node_count, mesh->coordinates,
+                             mesh->nodes_per_cell, mesh->cell_count, mesh->cells, 0,
+                             &copy) == ADVFE_OK);
     for (int32_t node = 0; mesh->masters && node < mesh->node_count; node++) {
         const int32_t master = mesh->masters[node];
         INSIST(master >= 0 && master < mesh->node_count && mesh->masters[master] == master);

@@ -128,7 +128,8 @@ static void copy_nodes_and_cells(const afe_gmsh *file, advfe_mesh *mesh) {
     int32_t *out = mesh->cells;
     for (int64_t k = 0; k < file->elements.count; k++) {
         const afe_gmsh_element *element = &file->elements.items[k];
-        for (int c = 0; element->dimension == file->top_dimension && c < mesh->corners; c++) {
+        for (int c = 0; element->dimension == file->top_dimension && c < mesh->nodes_per_cell;
+             c++) {
             *out++ = file->kept[element->node[c]];
         }
     }
@@ -175,7 +176,7 @@ advfe_status afe_gmsh_assemble(afe_gmsh *file, advfe_mesh **mesh) {
     }
     const int32_t node_count = keep_nodes(file);
     advfe_mesh *made = NULL;
-    AFE_TRY(afe_mesh_allocate(space_dimension(file), file->top_dimension + 1, node_count,
-                              cell_count, &made));
+    AFE_TRY(afe_mesh_allocate(space_dimension(file), afe_simplex_shape(file->top_dimension),
+                              node_count, cell_count, &made));
     return afe_mesh_hand_over(fill(file, made), made, mesh);
 }

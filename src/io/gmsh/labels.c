@@ -20,7 +20,7 @@ static int32_t label_number(int32_t group) {
 
 static advfe_status collect_facet(labelling *job, const afe_gmsh_element *element) {
     afe_scanner *in = &job->file->in;
-    int32_t nodes[3] = {0};
+    int32_t nodes[AFE_MOST_FACET_CORNERS] = {0};
     for (int k = 0; k <= element->dimension; k++) {
         nodes[k] = job->file->kept[element->node[k]];
         if (nodes[k] < 0) {
@@ -95,7 +95,8 @@ static advfe_status name_labels(const labelling *job) {
     for (int64_t k = 0; k < job->file->names.count; k++) {
         const afe_gmsh_name *name = &job->file->names.items[k];
         const int32_t place = afe_tags_find(&job->numbers, label_number(name->group));
-        if (place >= 0 && (name->dimension == job->mesh->corners - 2 || name->dimension == -1)) {
+        if (place >= 0 &&
+            (name->dimension == job->mesh->shape->dimension - 1 || name->dimension == -1)) {
             afe_label *label = &job->mesh->labels[place];
             afe_free(label->name);
             label->name = afe_copy_text(name->name.begin, name->name.length);

@@ -1,5 +1,5 @@
 #include "lib/sparse/ordering.h"
-#include "src/operators/space.h"
+#include "src/space/space.h"
 
 #include <advfe/operators.h>
 #include <string.h>
@@ -14,7 +14,7 @@ static int32_t master_of(const afe_space *space, int32_t node) {
 static void number_in_order(afe_space *space) {
     int32_t *row = space->row_of_node;
     memset(row, UNUSED, (size_t)space->node_count * sizeof *row);
-    for (int64_t k = 0; k < (int64_t)space->cell_count * space->corners; k++) {
+    for (int64_t k = 0; k < (int64_t)space->cell_count * space->element->nodes; k++) {
         row[master_of(space, space->mesh->cells[k])] = 0;
     }
     for (int32_t node = 0; node < space->node_count; node++) {
@@ -32,34 +32,49 @@ static void number_in_order(afe_space *space) {
     }
 }
 
-/* The cells around each row. */
-static advfe_status find_patches(const afe_space *space, afe_csr *patches) {
-    const int64_t count = (int64_t)space->cell_count * space->corners;
-    AFE_TRY(afe_csr_allocate(patches, space->size, count, 0));
+/* The cells around each row, and which of its nodes each has there. */
+typedef struct {
+    afe_csr cells;
+    uint16_t *node;
+} patch_list;
+
+static advfe_status find_patches(const afe_space *space, patch_list *patches) {
+    const int size = space->element->nodes;
+    const int64_t count = (int64_t)space->cell_count * size;
+    AFE_TRY(afe_csr_allocate(&patches->cells, space->size, count, 0));
+    if (!AFE_NEW(patches->node, count)) {
+        return ADVFE_ERROR_MEMORY;
+    }
+    int64_t *start = patches->cells.start;
     for (int64_t k = 0; k < count; k++) {
-        patches->start[space->row_of_node[space->mesh->cells[k]] + 2]++;
+        start[space->row_of_node[space->mesh->cells[k]] + 2]++;
     }
     for (int32_t row = 0; row < space->size; row++) {
-        patches->start[row + 2] += patches->start[row + 1];
+        start[row + 2] += start[row + 1];
     }
     for (int32_t cell = 0; cell < space->cell_count; cell++) {
-        for (int k = 0; k < space->corners; k++) {
-            const int32_t row =
-                space->row_of_node[space->mesh->cells[(int64_t)cell * space->corners + k]];
-            patches->column[patches->start[row + 1]++] = cell;
+        for (int k = 0; k < size; k++) {
+            const int32_t row = space->row_of_node[space->mesh->cells[(int64_t)cell * size + k]];
+            const int64_t place = start[row + 1]++;
+            patches->cells.column[place] = cell;
+            patches->node[place] = (uint16_t)k;
         }
     }
     return ADVFE_OK;
 }
 
-/* Counts the rows that share a cell with one, and lists them if `out` is given. */
-static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, int32_t row,
+/* Counts the rows that couple with one, and lists them if `out` is given. */
+static int64_t list_neighbours(const afe_space *space, const patch_list *patches, int32_t row,
                                int32_t *seen_from, int32_t *out) {
+    const int size = space->element->nodes;
+    const int width = space->element->width;
     int64_t count = 0;
-    for (int64_t k = patches->start[row]; k < patches->start[row + 1]; k++) {
-        const int32_t *nodes = space->mesh->cells + (int64_t)patches->column[k] * space->corners;
-        for (int corner = 0; corner < space->corners; corner++) {
-            const int32_t other = space->row_of_node[nodes[corner]];
+    for (int64_t place = patches->cells.start[row]; place < patches->cells.start[row + 1];
+         place++) {
+        const int32_t *nodes = space->mesh->cells + (int64_t)patches->cells.column[place] * size;
+        const int *coupled = space->stencil.column + patches->node[place] * width;
+        for (int k = 0; k < width; k++) {
+            const int32_t other = space->row_of_node[nodes[coupled[k]]];
             if (out && seen_from[other] != row) {
                 out[count] = other;
             }
@@ -70,7 +85,7 @@ static int64_t list_neighbours(const afe_space *space, const afe_csr *patches, i
     return count;
 }
 
-static advfe_status connect(const afe_space *space, const afe_csr *patches, int32_t *seen_from,
+static advfe_status connect(const afe_space *space, const patch_list *patches, int32_t *seen_from,
                             afe_csr *graph) {
     int64_t entries = 0;
     memset(seen_from, UNUSED, (size_t)space->size * sizeof *seen_from);
@@ -114,12 +129,14 @@ advfe_status afe_space_number(afe_space *space, const afe_kernels *kernels) {
         return ADVFE_ERROR_MEMORY;
     }
     number_in_order(space);
-    afe_csr patches = {0}, graph = {0};
+    patch_list patches = {0};
+    afe_csr graph = {0};
     advfe_status status = find_patches(space, &patches);
     if (status == ADVFE_OK) {
         status = connect(space, &patches, order, &graph);
     }
-    afe_csr_release(&patches);
+    afe_csr_release(&patches.cells);
+    afe_free(patches.node);
     if (status == ADVFE_OK) {
         status = afe_order_for_products(&graph, kernels, order);
     }

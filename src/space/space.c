@@ -1,15 +1,16 @@
-#include "src/operators/space.h"
+#include "src/space/space.h"
 
 #include "lib/vector.h"
-#include "src/operators/assembly.h"
+#include "src/space/assembly.h"
 
 #include <stdlib.h>
 
 static int32_t first_slice(const afe_space *space, int32_t mesh_cell) {
     int64_t first = INT32_MAX;
-    for (int k = 0; k < space->corners; k++) {
+    for (int k = 0; k < space->element->nodes; k++) {
         first = afe_min(
-            first, space->row_of_node[space->mesh->cells[(int64_t)mesh_cell * space->corners + k]]);
+            first,
+            space->row_of_node[space->mesh->cells[(int64_t)mesh_cell * space->element->nodes + k]]);
     }
     return (int32_t)(first / AFE_LANES);
 }
@@ -22,18 +23,19 @@ typedef struct {
 static void translate_task(afe_team team, void *context) {
     const translation *job = context;
     const afe_space *space = job->space;
-    const int corners = space->corners;
+    const int size = space->element->nodes;
+    const int width = space->element->width;
     const afe_range range = afe_share(team, space->cell_count);
     for (int64_t cell = range.begin; cell < range.end; cell++) {
-        const int32_t *nodes = space->mesh->cells + (int64_t)space->mesh_cell[cell] * corners;
-        for (int i = 0; i < corners; i++) {
-            space->cells[cell * corners + i] = job->point_of_node[nodes[i]];
-            for (int j = 0; j < corners; j++) {
-                const int64_t entry =
-                    afe_csr_find(&space->layout.graph, space->row_of_node[nodes[i]],
-                                 space->row_of_node[nodes[j]]);
-                space->slots[(cell * corners + i) * corners + j] =
-                    space->layout.slot_of_entry[entry];
+        const int32_t *nodes = space->mesh->cells + (int64_t)space->mesh_cell[cell] * size;
+        uint16_t *slots = space->slots + cell * size * width;
+        for (int i = 0; i < size; i++) {
+            space->cells[cell * size + i] = job->point_of_node[nodes[i]];
+            const int32_t row = space->row_of_node[nodes[i]];
+            for (int entry = i * width; entry < (i + 1) * width; entry++) {
+                const int32_t column = space->row_of_node[nodes[space->stencil.column[entry]]];
+                const int64_t place = afe_csr_find(&space->layout.graph, row, column);
+                slots[entry] = space->layout.slot_of_entry[place];
             }
         }
     }
@@ -72,25 +74,22 @@ static void assemble_masses(afe_space *space) {
     }
 }
 
-advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
-    *space = (afe_space){.dimension = 1, .corners = 2};
+/* Makes the rest of a space whose mesh, element and counts are set. */
+static advfe_status build(afe_space *space) {
     const afe_kernels *kernels = NULL;
     AFE_TRY(afe_kernels_choose(getenv("ADVFE_KERNEL"), &kernels));
-    if (mesh) {
-        *space =
-            (afe_space){afe_mesh_retain(mesh), mesh->dimension,  mesh->corners,
-                        mesh->index_base,      mesh->node_count, .cell_count = mesh->cell_count};
-        atomic_fetch_add(&mesh->users, 1);
-        AFE_TRY(afe_mesh_find_boundary(mesh, &space->facet_count, &space->facets));
+    if (space->mesh) {
+        AFE_TRY(afe_mesh_find_boundary(space->mesh, &space->facet_count, &space->facets));
     }
+    AFE_TRY(afe_stencil_create(space->element, &space->stencil));
     AFE_TRY(afe_space_number(space, kernels));
     const afe_layout *layout = &space->layout;
-    const int64_t corner_count = (int64_t)space->cell_count * space->corners;
+    const int64_t cell_nodes = (int64_t)space->cell_count * space->element->nodes;
     int32_t *scratch = NULL;
     if (!AFE_NEW(space->coordinates, (int64_t)space->point_count * space->dimension) ||
-        !AFE_NEW(space->cells, corner_count) || !AFE_NEW(space->mesh_cell, space->cell_count) ||
+        !AFE_NEW(space->cells, cell_nodes) || !AFE_NEW(space->mesh_cell, space->cell_count) ||
         !AFE_NEW(space->first_cell, layout->slice_count + 2) ||
-        !AFE_NEW(space->slots, corner_count * space->corners) ||
+        !AFE_NEW(space->slots, cell_nodes * space->element->width) ||
         !AFE_NEW(space->facet_cell, space->facet_count) ||
         !AFE_NEW(space->mass, layout->value_count) || !AFE_NEW(space->lumped, layout->stride) ||
         !AFE_NEW(space->inverse, layout->stride) ||
@@ -98,11 +97,27 @@ advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
         return ADVFE_ERROR_MEMORY;
     }
     afe_vector_gather(space->point_count, space->dimension, space->node_of_point,
-                      advfe_mesh_coordinates(mesh), space->coordinates);
+                      advfe_mesh_coordinates(space->mesh), space->coordinates);
     arrange_cells(space, scratch);
     afe_free(scratch);
     assemble_masses(space);
     return ADVFE_OK;
+}
+
+advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space) {
+    *space = (afe_space){.mesh = afe_mesh_retain(mesh),
+                         .element = afe_element_of_mesh(mesh),
+                         .dimension = mesh->dimension,
+                         .index_base = mesh->index_base,
+                         .node_count = mesh->node_count,
+                         .cell_count = mesh->cell_count};
+    atomic_fetch_add(&mesh->users, 1);
+    return build(space);
+}
+
+advfe_status afe_space_create_empty(int dimension, const afe_element *element, afe_space *space) {
+    *space = (afe_space){.element = element, .dimension = dimension};
+    return build(space);
 }
 
 void afe_space_release(afe_space *space) {
@@ -117,6 +132,7 @@ void afe_space_release(afe_space *space) {
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
         afe_free(arrays[k]);
     }
+    afe_stencil_release(&space->stencil);
     afe_layout_release(&space->layout);
 }
 

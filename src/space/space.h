@@ -3,14 +3,14 @@
 #ifndef AFE_SPACE_H
 #define AFE_SPACE_H
 
-#include "lib/kernels/kernels.h"
-#include "src/mesh/mesh.h"
+#include "src/space/stencil.h"
 
 /* A row is an unknown: a node that is in a cell and is no periodic image. The points are the rows,
  * followed by the images. */
 typedef struct {
     advfe_mesh *mesh; /* NULL on a rank without cells */
-    int dimension, corners, index_base;
+    const afe_element *element;
+    int dimension, index_base;
     int32_t node_count, point_count, cell_count, size;
     int32_t *row_of_node; /* −1 for a node in no cell */
     int32_t *node_of_point;
@@ -18,7 +18,8 @@ typedef struct {
     int32_t *cells;      /* their points; in the order of their first rows */
     int32_t *mesh_cell;  /* the mesh's number of each */
     int32_t *first_cell; /* for each slice, the first cell whose first row is in it or later */
-    uint16_t *slots;     /* of each cell's corners × corners entries */
+    uint16_t *slots;     /* of each entry of each cell's matrix */
+    afe_stencil stencil;
     afe_layout layout;
     double *mass;             /* M */
     double *lumped, *inverse; /* M̃ and M̃⁻¹ */
@@ -30,6 +31,8 @@ typedef struct {
 
 /* The caller releases the space, whatever this returns. */
 advfe_status afe_space_create(advfe_mesh *mesh, afe_space *space);
+/* The same for a rank without cells, whose neighbours have cells of this kind. */
+advfe_status afe_space_create_empty(int dimension, const afe_element *element, afe_space *space);
 void afe_space_release(afe_space *space);
 
 /* Numbers the rows and points for locality, and makes the layout. */
@@ -47,11 +50,23 @@ static inline int32_t afe_space_row(const afe_space *space, int32_t point) {
     return point < space->size ? point : space->row_of_node[space->node_of_point[point]];
 }
 
-/* Where a matrix keeps the entry of a cell's corners i and j. */
-static inline int64_t afe_space_place(const afe_space *space, int64_t cell, int i, int j) {
-    const int64_t corner = cell * space->corners + i;
-    return afe_layout_place(&space->layout, afe_space_row(space, space->cells[corner]),
-                            space->slots[corner * space->corners + j]);
+/* For each entry of a cell's matrix, its slot in its row. */
+static inline const uint16_t *afe_space_slots(const afe_space *space, int64_t cell) {
+    return space->slots + cell * space->element->nodes * space->element->width;
+}
+
+/* The number of values in a velocity of this kind. */
+static inline int64_t afe_velocity_length(const afe_space *space, afe_velocity_kind kind) {
+    const int64_t vectors = kind == AFE_VELOCITY_BY_CELL ? space->cell_count : space->point_count;
+    return vectors * space->dimension;
+}
+
+static inline afe_cells afe_space_cells(const afe_space *space) {
+    return (afe_cells){space->dimension, space->element->nodes, space->cells, space->coordinates};
+}
+
+static inline afe_integral afe_space_integral(const afe_space *space, afe_integrand integrand) {
+    return (afe_integral){afe_space_cells(space), integrand, space->layout.kernels};
 }
 
 #endif

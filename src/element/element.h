@@ -1,0 +1,91 @@
+/* A table for each kind of cell. Nothing above this folder knows more of a cell than it says. */
+#ifndef AFE_ELEMENT_H
+#define AFE_ELEMENT_H
+
+#include "lib/kernels/kernels.h"
+#include "src/element/integrand.h"
+#include "src/mesh/mesh.h"
+
+#define AFE_INLINE static inline __attribute__((always_inline))
+
+enum {
+    /* The usual number of cells that are integrated side by side, in vector registers. */
+    AFE_BATCH = 32,
+    /* Room for one batch of any element: the largest nodes × width × batch in the table. */
+    AFE_BATCH_VALUES = 4 * 4 * AFE_BATCH,
+};
+
+/* What an element's functions work on. The nodes of the cells are the points of the integrand. */
+typedef struct {
+    afe_cells cells;
+    afe_integrand integrand;
+    const afe_kernels *kernels; /* names the instruction set; each gives the same bits */
+} afe_integral;
+
+typedef struct afe_element afe_element;
+
+/* Each function gets its own row first, so that one can serve a family of rows. */
+struct afe_element {
+    int id; /* its place in the table */
+    const afe_shape *shape;
+    int dimension; /* of the cell */
+    int nodes;     /* of a cell; the shape's corners come first */
+
+    /* A cell's matrix has a row of `width` entries for each node. Entry k of row i lies in the
+     * column of node coupled(i, k). A node couples with itself, and coupling is mutual. If the
+     * width is the number of nodes, coupled(i, k) is k. */
+    int width;
+    int (*coupled)(const afe_element *element, int node, int k);
+
+    /* The facets are the shape's. Node k of one is the cell's node facet_node(side, k). A facet's
+     * matrix has a row of `facet_width` entries for each of its nodes: all, or the diagonal one. */
+    int facet_count, facet_nodes, facet_width;
+    int (*facet_node)(const afe_element *element, int side, int k);
+
+    /* The spectrum of M̃⁻¹M lies between the inverse of this and 1. It is 1 if M is diagonal. */
+    double mass_spread;
+
+    /* The matrices of 1 to `batch` cells. Entry e of the c-th goes to values[e × batch + c]. Those
+     * that should be symmetric or skew are so to the last bit. */
+    int batch;
+    void (*integrate)(const afe_element *element, const afe_integral *integral, afe_range cells,
+                      double *values);
+
+    /* An upper bound on the norm of B⁻¹X on each of these cells, where X is the cell's matrix and B
+     * its mass, lumped or not. */
+    double (*bound)(const afe_element *element, const afe_integral *integral, afe_range cells,
+                    bool lumped);
+
+    /* The matrices B⁺ and B⁻ of a facet. */
+    void (*integrate_facet)(const afe_element *element, const afe_integral *integral, int64_t cell,
+                            int side, double *out, double *in);
+
+    /* The size of the mean of v·ν over a facet. */
+    double (*normal_speed)(const afe_element *element, const afe_integral *integral, int64_t cell,
+                           int side);
+
+    /* The value of each node's basis function at a point of the reference cell. */
+    void (*basis)(const afe_element *element, const double *reference, double *values);
+
+    /* A quadrature for functions that are given as such. `place_samples` writes the coordinates of
+     * each cell's points. `integrate_samples` takes f at them, and writes each cell's ∫ f χi. */
+    int samples;
+    void (*place_samples)(const afe_element *element, const afe_integral *integral, afe_range cells,
+                          double *coordinates);
+    void (*integrate_samples)(const afe_element *element, const afe_integral *integral,
+                              afe_range cells, const double *values, double *moments);
+
+    /* Writes these cells' part of the velocity (∂ψ/∂y, −∂ψ/∂x), for cells in the plane. ψ at a
+     * point is stream[place_of_point[point]]. NULL unless the dimension is 2. */
+    afe_velocity_kind curl_kind;
+    void (*curl)(const afe_element *element, const afe_cells *cells, afe_range range,
+                 const int32_t *place_of_point, const double *stream, double *velocity);
+};
+
+/* The row with this id, or NULL. */
+const afe_element *afe_element_of_id(int id);
+
+/* The row for a mesh's cells. Every mesh has one. */
+const afe_element *afe_element_of_mesh(const advfe_mesh *mesh);
+
+#endif

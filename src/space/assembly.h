@@ -1,0 +1,27 @@
+/* Passes over the cells. No result depends on the number of threads. */
+#ifndef AFE_ASSEMBLY_H
+#define AFE_ASSEMBLY_H
+
+#include "src/space/space.h"
+
+#include <advfe/field.h>
+
+/* Overwrites a matrix. One that should be symmetric or skew is so to the last bit. */
+void afe_assemble(const afe_space *space, afe_integrand integrand, double *values);
+
+/* An upper bound on the norm of B⁻¹ times the assembled matrix: the largest such norm of one cell.
+ */
+double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool lumped);
+
+/* Refuses a space that has no stream functions. */
+advfe_status afe_check_curl(const afe_space *space);
+
+/* The velocity (∂ψ/∂y, −∂ψ/∂x) of a stream function in the caller's numbering. It is of the kind
+ * element->curl_kind. */
+void afe_curl(const afe_space *space, const double *nodal_stream, double *velocity);
+
+/* load += ∫ f χi. After a failure the load holds a part of that. */
+advfe_status afe_integrate_function(const afe_space *space, advfe_point_function function,
+                                    void *context, double *load);
+
+#endif

@@ -1,0 +1,185 @@
+#include "src/space/boundary.h"
+
+#include "lib/memory.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The first chosen facet from this one on, or the count of facets. memchr skips the others many at
+ * a time. */
+static int64_t next_chosen(const afe_space *space, const bool *chosen, int64_t facet) {
+    _Static_assert(sizeof *chosen == 1, "a flag is a byte");
+    if (!chosen || facet == space->facet_count) {
+        return space->facet_count;
+    }
+    const bool *found = memchr(chosen + facet, true, (size_t)(space->facet_count - facet));
+    return found ? found - chosen : space->facet_count;
+}
+
+#define FOR_CHOSEN(facet, space, chosen)                                                           \
+    for (int64_t facet = next_chosen(space, chosen, 0); (facet) < (space)->facet_count;            \
+         (facet) = next_chosen(space, chosen, (facet) + 1))
+
+void afe_boundary_release(afe_boundary_blocks *blocks) {
+    afe_free(blocks->facets);
+    afe_free(blocks->rows);
+    afe_free(blocks->out);
+    afe_free(blocks->in);
+    *blocks = (afe_boundary_blocks){0};
+}
+
+static advfe_status reserve(const afe_element *element, int64_t count,
+                            afe_boundary_blocks *blocks) {
+    if (count <= blocks->capacity) {
+        return ADVFE_OK;
+    }
+    const int64_t rows = count * element->facet_nodes;
+    const int64_t entries = rows * element->facet_width;
+    afe_boundary_blocks larger = {.capacity = count};
+    if (!AFE_NEW(larger.facets, count) || !AFE_NEW(larger.rows, rows) ||
+        !AFE_NEW(larger.out, entries) || !AFE_NEW(larger.in, entries)) {
+        afe_boundary_release(&larger);
+        return ADVFE_ERROR_MEMORY;
+    }
+    afe_boundary_release(blocks);
+    *blocks = larger;
+    return ADVFE_OK;
+}
+
+static void find_rows(const afe_space *space, int64_t facet, int32_t *rows) {
+    const afe_element *element = space->element;
+    const int32_t *points = space->cells + (int64_t)space->facet_cell[facet] * element->nodes;
+    const int *nodes = space->stencil.facet_node + space->facets[facet].side * element->facet_nodes;
+    for (int i = 0; i < element->facet_nodes; i++) {
+        rows[i] = afe_space_row(space, points[nodes[i]]);
+    }
+}
+
+advfe_status afe_boundary_integrate(const afe_space *space, afe_integrand integrand,
+                                    const bool *chosen, afe_boundary_blocks *blocks) {
+    const afe_element *element = space->element;
+    const afe_integral integral = afe_space_integral(space, integrand);
+    int64_t count = 0;
+    FOR_CHOSEN(facet, space, chosen) {
+        count++;
+    }
+    AFE_TRY(reserve(element, count, blocks));
+    blocks->count = 0;
+    FOR_CHOSEN(facet, space, chosen) {
+        const int64_t index = blocks->count++;
+        blocks->facets[index] = facet;
+        find_rows(space, facet, blocks->rows + index * element->facet_nodes);
+        const afe_facet_block block = afe_boundary_block(space, blocks, index);
+        element->integrate_facet(element, &integral, space->facet_cell[facet],
+                                 space->facets[facet].side, block.out, block.in);
+    }
+    return ADVFE_OK;
+}
+
+void afe_boundary_add(const afe_space *space, const afe_boundary_blocks *blocks, double out,
+                      double in, double *values) {
+    for (int64_t index = 0; index < blocks->count; index++) {
+        const afe_facet_block block = afe_boundary_block(space, blocks, index);
+        const uint16_t *slots = afe_space_slots(space, space->facet_cell[block.facet]);
+        const int *cell_entry =
+            space->stencil.facet_entry + space->facets[block.facet].side * block.size * block.width;
+        for (int i = 0; i < block.size; i++) {
+            for (int entry = i * block.width; entry < (i + 1) * block.width; entry++) {
+                values[afe_layout_place(&space->layout, block.rows[i], slots[cell_entry[entry]])] +=
+                    out * block.out[entry] + in * block.in[entry];
+            }
+        }
+    }
+}
+
+double afe_boundary_load(const afe_space *space, const afe_boundary_blocks *blocks, double weight,
+                         const double *g, double *load) {
+    double total = 0;
+    for (int64_t index = 0; index < blocks->count; index++) {
+        const afe_facet_block block = afe_boundary_block(space, blocks, index);
+        for (int i = 0; i < block.size; i++) {
+            double sum = 0;
+            for (int k = 0; k < block.width; k++) {
+                const int32_t column = block.rows[afe_facet_column(block.width, i, k)];
+                sum += block.in[i * block.width + k] * g[column];
+            }
+            load[block.rows[i]] += weight * sum;
+            total += weight * sum;
+        }
+    }
+    return total;
+}
+
+/* `entries` is blocks->out or blocks->in. */
+static void sum_rows(const afe_space *space, const afe_boundary_blocks *blocks,
+                     const double *entries, double *sums) {
+    const int width = space->element->facet_width;
+    memset(sums, 0, (size_t)space->size * sizeof *sums);
+    for (int64_t i = 0; i < blocks->count * space->element->facet_nodes; i++) {
+        for (int k = 0; k < width; k++) {
+            sums[blocks->rows[i]] += entries[i * width + k];
+        }
+    }
+}
+
+void afe_boundary_row_sums(const afe_space *space, const afe_boundary_blocks *blocks,
+                           double *outflow, double *inflow) {
+    if (outflow) {
+        sum_rows(space, blocks, blocks->out, outflow);
+    }
+    if (inflow) {
+        sum_rows(space, blocks, blocks->in, inflow);
+    }
+}
+
+double afe_largest_speed(const afe_space *space, afe_integrand integrand) {
+    const afe_velocity velocity = integrand.velocity;
+    const int64_t length = velocity.values ? afe_velocity_length(space, velocity.kind) : 0;
+    double largest = 0;
+    for (int64_t first = 0; first < length; first += space->dimension) {
+        double square = 0;
+        for (int a = 0; a < space->dimension; a++) {
+            square += velocity.values[first + a] * velocity.values[first + a];
+        }
+        largest = square > largest ? square : largest;
+    }
+    return sqrt(largest);
+}
+
+afe_crossing afe_boundary_find_crossing(const afe_space *space, afe_integrand integrand,
+                                        const bool *chosen) {
+    const afe_element *element = space->element;
+    const afe_integral integral = afe_space_integral(space, integrand);
+    afe_crossing fastest = {.speed = 0, .facet = -1};
+    FOR_CHOSEN(facet, space, chosen) {
+        const double speed = element->normal_speed(element, &integral, space->facet_cell[facet],
+                                                   space->facets[facet].side);
+        if (speed > fastest.speed) {
+            fastest = (afe_crossing){speed, facet};
+        }
+    }
+    return fastest;
+}
+
+afe_facet_description afe_boundary_describe(const afe_space *space, int64_t facet) {
+    const advfe_mesh *mesh = space->mesh;
+    const afe_facet place = space->facets[facet];
+    afe_facet_description found = {.cell = place.cell + space->index_base,
+                                   .label = "no label: use ADVFE_ALL_LABELS"};
+    const int corners = mesh->shape->facet_corners;
+    for (int k = 0; k < corners; k++) {
+        const int64_t node = afe_mesh_facet_corner(mesh, place, k);
+        for (int a = 0; a < mesh->dimension; a++) {
+            found.centre[a] += mesh->coordinates[node * mesh->dimension + a] / corners;
+        }
+    }
+    for (int k = 0; k < advfe_mesh_label_count(mesh); k++) {
+        const int number = advfe_mesh_label(mesh, k);
+        if (afe_mesh_facet_has_label(mesh, place, number)) {
+            (void)snprintf(found.label, sizeof found.label, "label %d \"%.80s\"", number,
+                           advfe_mesh_label_name(mesh, number));
+            break;
+        }
+    }
+    return found;
+}

@@ -16,7 +16,8 @@ mpi_environment = {
   'OMPI_MCA_mpi_yield_when_idle': '1',
   'OMPI_MCA_pml': 'ob1',
   'OMPI_MCA_btl': 'self,vader',
-  'ASAN_OPTIONS': 'detect_leaks=0',
+  # Each solve of MUMPS allocates megabytes, and clearing their shadow is quicker than mapping it.
+  'ASAN_OPTIONS': 'detect_leaks=0:clear_shadow_mmap_threshold=1000000000',
 }
 
 pieces_dep = declare_dependency(
@@ -38,9 +39,12 @@ endif
 
 rank_counts = {'errors': ['2', '4'], 'host': ['1', '3'], 'memory': ['2']}
 foreach name, program : distributed_tests
+  # The test of memory makes thousands of solves with MUMPS, which a sanitizer slows most.
+  is_long = sanitized and name == 'memory'
   foreach ranks : sanitized ? ['2'] : rank_counts.get(name, ['1', '2', '3', '4'])
     test('distributed @0@ on @1@'.format(name, ranks), mpiexec, args: ['-n', ranks, program],
-      env: mpi_environment, suite: 'petsc', is_parallel: false, timeout: 300)
+      env: mpi_environment, suite: is_long ? 'long' : 'petsc', is_parallel: false,
+      timeout: is_long ? 1200 : 300)
   endforeach
 endforeach
 

@@ -36,7 +36,7 @@ static int list_corners(const advfe_mesh *mesh, afe_facet place, int32_t nodes[A
 
 static bool is_shared(const afe_partition *partition, afe_facet place) {
     const afe_space *space = partition->space;
-    int32_t nodes[AFE_MOST_CORNERS];
+    int32_t nodes[AFE_MOST_CORNERS] = {0};
     const int count = list_corners(space->mesh, place, nodes);
     for (int k = 0; k < count; k++) {
         if (!partition->shared[space->row_of_node[nodes[k]]]) {

@@ -3,8 +3,11 @@ lib_sources = files('crowding.c', 'error.c', 'fork.c', 'memory.c', 'parallel.c',
   'kernels/choose.c', 'kernels/portable.c',
   'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',
   'solvers/lu.c', 'solvers/panels.c',
+  'solvers/laplacian.c', 'solvers/null_space.c',
+  'solvers/multigrid/aggregation.c', 'solvers/multigrid/cycle.c', 'solvers/multigrid/galerkin.c',
+  'solvers/multigrid/hierarchy.c',
   'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
-  'sparse/landmarks.c',
+  'sparse/forest.c', 'sparse/landmarks.c',
   'sparse/matrix.c', 'sparse/sweep.c')
 
 # Only these two files are compiled for a wider instruction set; kernels/choose.c asks the processor.

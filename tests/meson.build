@@ -7,7 +7,7 @@ endif
 public_suites = []
 public_suites += ['mesh', 'sphere']
 internal_suites = []
-internal_suites += ['factors']
+internal_suites += ['factors', 'forest', 'multigrid']
 internal_suites += ['kernels']
 internal_suites += ['boundary_finder']
 

@@ -26,6 +26,10 @@ foreach name : ['memory_setup', 'memory_stepping']
     suite: 'unit', timeout: 600)
 endforeach
 
+test('multigrid_resources', executable('test_multigrid_resources', 'test_multigrid_resources.c',
+    c_args: private_arguments + test_arguments, link_with: grids, dependencies: trial_dep),
+  env: fixed_teams, suite: ['unit', 'threads'], timeout: 600)
+
 public_dependencies = [advfe_dep, host_support_dep, dependency('openmp')]
 test('threads', executable('test_threads', 'test_threads.c',
     c_args: test_arguments, dependencies: public_dependencies),

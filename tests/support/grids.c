@@ -1,7 +1,8 @@
 #include "tests/support/grids.h"
 
+#include "lib/kernels/kernels.h"
 #include "lib/vector.h"
-#include "tests/support/check.h"
+#include "tests/support/owned.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -141,6 +142,57 @@ grid grid_assemble(grid_shape shape, grid_terms terms) {
 void grid_release(grid *made) {
     afe_csr_release(&made->matrix);
     afe_free(made->coordinates);
+}
+
+static afe_csr repeated(const afe_csr *one, int32_t copies, bool interleaved) {
+    const int32_t row_step = interleaved ? copies : 1, copy_step = interleaved ? 1 : one->size;
+    afe_triplets triplets;
+    assert_ok(afe_triplets_allocate(&triplets, copies * afe_csr_entries(one)));
+    for (int32_t first = 0; first < copies * copy_step; first += copy_step) {
+        for (int32_t row = 0; row < one->size; row++) {
+            for (int64_t k = one->start[row]; k < one->start[row + 1]; k++) {
+                afe_triplets_add(&triplets, first + row * row_step,
+                                 first + one->column[k] * row_step, one->real[k]);
+            }
+        }
+    }
+    afe_csr all;
+    assert_ok(afe_csr_from_triplets(copies * one->size, &triplets, &all));
+    afe_triplets_release(&triplets);
+    return all;
+}
+
+sliced sliced_assemble(grid_shape shape, grid_terms terms, int32_t copies, bool interleaved) {
+    grid mesh = grid_assemble(shape, terms);
+    sliced made = {.csr = repeated(&mesh.matrix, copies, interleaved)};
+    grid_release(&mesh);
+    const afe_kernels *kernels = NULL;
+    afe_csr graph;
+    assert_ok(afe_kernels_choose(NULL, &kernels));
+    assert_ok(afe_csr_copy(&made.csr, &graph));
+    assert_ok(afe_layout_create(&graph, kernels, &made.layout));
+    made.values = zeros(made.layout.value_count);
+    for (int32_t row = 0; row < made.csr.size; row++) {
+        for (int64_t k = made.csr.start[row]; k < made.csr.start[row + 1]; k++) {
+            made.values[afe_layout_entry(&made.layout, row, k)] = made.csr.real[k];
+        }
+    }
+    return made;
+}
+
+void sliced_release(sliced *matrix) {
+    afe_csr_release(&matrix->csr);
+    afe_layout_release(&matrix->layout);
+}
+
+double *random_vector(const sliced *matrix, uint64_t seed) {
+    double *vector = zeros(matrix->layout.stride);
+    afe_vector_noise(matrix->csr.size, seed, vector);
+    return vector;
+}
+
+double islands(const double *point) {
+    return (int)(5 * point[0]) % 2 == 1 && (int)(5 * point[1]) % 2 == 1 ? 1e6 : 1;
 }
 
 void plain_product(const afe_csr *matrix, const double *x, double *y) {

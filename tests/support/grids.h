@@ -2,7 +2,7 @@
 #ifndef TESTS_GRIDS_H
 #define TESTS_GRIDS_H
 
-#include "lib/sparse/csr.h"
+#include "lib/sparse/layout.h"
 
 /* Moves a point of the unit square or cube, in place. It has three coordinates. */
 typedef void (*grid_map)(double *point);
@@ -32,6 +32,24 @@ typedef struct {
 
 grid grid_assemble(grid_shape shape, grid_terms terms);
 void grid_release(grid *made);
+
+/* A matrix in both formats. */
+typedef struct {
+    afe_csr csr;
+    afe_layout layout;
+    double *values; /* owned */
+} sliced;
+
+/* One grid's matrix `copies` times along the diagonal. With `interleaved`, the copies take rows in
+ * turn; otherwise they follow each other. */
+sliced sliced_assemble(grid_shape shape, grid_terms terms, int32_t copies, bool interleaved);
+void sliced_release(sliced *matrix);
+
+/* Owned values in −1 … 1, with a tail of zeros. */
+double *random_vector(const sliced *matrix, uint64_t seed);
+
+/* A conductivity of 1, and of 1e6 on islands. */
+double islands(const double *point);
 
 /* y = Ax, by plain loops. */
 void plain_product(const afe_csr *matrix, const double *x, double *y);

@@ -86,7 +86,11 @@ static const double *result_of(plan run, line_up team) {
     const double step = 0.1 / run.divisions;
     advfe_stepper *stepper =
         with_option(stepper_for(&p, run.scheme, run.mass, step), ADVFE_OPTION_SOLVER, run.solver);
-    return advanced(&p, stepper, rough_field(&p), run.steps);
+    const bool direct = run.solver == ADVFE_SOLVER_DIRECT;
+    with_option(stepper, ADVFE_OPTION_FUSE_STEPS, !direct);
+    const double *end = advanced(&p, stepper, rough_field(&p), run.steps);
+    assert_int_equal(counter_of(stepper, ADVFE_COUNTER_FACTORIZATIONS) > 0, direct);
+    return end;
 }
 
 static void check_every_line_up(plan run) {

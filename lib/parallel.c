@@ -35,12 +35,11 @@ typedef struct {
 /* What the members of a team share. */
 typedef struct {
     barrier barrier;
+    _Atomic double last_finish, longest_wait;
     afe_task task;
     void *context;
     int size;
     double begin;
-    _Alignas(CACHE_LINE) _Atomic double last_finish;
-    _Atomic double longest_wait;
 } region;
 
 /* What a member keeps to itself. */

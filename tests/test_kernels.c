@@ -23,8 +23,10 @@ static afe_layout diagonal_layout(const afe_kernels *kernels) {
 static int fields_in_the_first_reading(const afe_kernels *kernels) {
     afe_layout layout = diagonal_layout(kernels);
     const int64_t stride = layout.stride;
-    double *x = NULL, *y = NULL;
-    assert_true(AFE_NEW(x, FIELDS * stride) && AFE_NEW(y, FIELDS * stride));
+    double *x = afe_allocate(FIELDS * stride, sizeof *x);
+    double *y = afe_allocate(FIELDS * stride, sizeof *y);
+    assert_non_null(x);
+    assert_non_null(y);
     for (int row = 0; row < AFE_LANES; row++) {
         y[afe_layout_find(&layout, row, row)] = 1;
         for (int field = 1; field < FIELDS; field++) {

@@ -107,7 +107,7 @@ static void a_large_array_begins_near_the_start_of_a_huge_page(void **state) {
 static void allocate_with_no_room_to_map(void) {
     enum { SIZE = 16 * MIB };
     char *array = NULL, *other = NULL;
-    limit_address_space(SIZE + HUGE_PAGE / 2);
+    limit_address_space(SIZE + 0.5 * HUGE_PAGE);
     assert_true(AFE_NEW(array, SIZE));
     assert_int_equal((uintptr_t)array % 64, 0);
     assert_true(array[0] == 0 && array[SIZE - 1] == 0);

@@ -9,7 +9,7 @@ public_suites += ['mesh', 'sphere']
 internal_suites = []
 internal_suites += ['factors', 'forest', 'multigrid']
 internal_suites += ['kernels']
-internal_suites += ['boundary_finder']
+internal_suites += ['boundary_finder', 'element_table', 'integrals']
 
 # A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
 sanitized = get_option('b_sanitize') != 'none'

@@ -15,7 +15,8 @@ enum {
     AFE_BATCH_VALUES = 4 * 4 * AFE_BATCH,
 };
 
-/* What an element's functions work on. The nodes of the cells are the points of the integrand. */
+/* What an element's functions work on. The nodes of the cells are the points of the integrand, and
+ * their coordinates are the ones to use. */
 typedef struct {
     afe_cells cells;
     afe_integrand integrand;
@@ -42,8 +43,12 @@ struct afe_element {
     int facet_count, facet_nodes, facet_width;
     int (*facet_node)(const afe_element *element, int side, int k);
 
-    /* The spectrum of M̃⁻¹M lies between the inverse of this and 1. It is 1 if M is diagonal. */
-    double mass_spread;
+    /* The spectrum of M̃⁻¹M lies between the inverse of this and 1. It is 1 if M is diagonal. The
+     * first holds for any weight that is constant on each cell, the second for any at all. */
+    double mass_spread, weighted_mass_spread;
+
+    /* Whether the matrices of this integrand can be made. */
+    bool (*offers)(const afe_element *element, const afe_integrand *integrand);
 
     /* The matrices of 1 to `batch` cells. Entry e of the c-th goes to values[e × batch + c]. Those
      * that should be symmetric or skew are so to the last bit. */
@@ -52,7 +57,7 @@ struct afe_element {
                       double *values);
 
     /* An upper bound on the norm of B⁻¹X on each of these cells, where X is the cell's matrix and B
-     * its mass, lumped or not. */
+     * its mass under the integrand's weight, lumped or not. INFINITY if B is zero and X is not. */
     double (*bound)(const afe_element *element, const afe_integral *integral, afe_range cells,
                     bool lumped);
 
@@ -64,11 +69,20 @@ struct afe_element {
     double (*normal_speed)(const afe_element *element, const afe_integral *integral, int64_t cell,
                            int side);
 
+    /* The largest |q| on these cells, for a velocity by facet. */
+    double (*facet_velocity_speed)(const afe_element *element, const afe_integral *integral,
+                                   afe_range cells);
+
+    /* The points move along straight lines, from the cells' coordinates to `end`. The first share
+     * of the way at which a cell is flat within rounding; INFINITY if there is none. */
+    double (*collapse)(const afe_element *element, const afe_cells *cells, const double *end,
+                       int64_t cell);
+
     /* The value of each node's basis function at a point of the reference cell. */
     void (*basis)(const afe_element *element, const double *reference, double *values);
 
     /* A quadrature for functions that are given as such. `place_samples` writes the coordinates of
-     * each cell's points. `integrate_samples` takes f at them, and writes each cell's ∫ f χi. */
+     * each cell's points. `integrate_samples` takes f at them, and writes each cell's ∫ φ f χi. */
     int samples;
     void (*place_samples)(const afe_element *element, const afe_integral *integral, afe_range cells,
                           double *coordinates);

@@ -15,15 +15,28 @@ void afe_simplex_integrate_facet(const afe_element *element, const afe_integral 
                                  int64_t cell, int side, double *out, double *in);
 double afe_simplex_normal_speed(const afe_element *element, const afe_integral *integral,
                                 int64_t cell, int side);
+double afe_simplex_facet_velocity_speed(const afe_element *element, const afe_integral *integral,
+                                        afe_range cells);
+double afe_simplex_collapse(const afe_element *element, const afe_cells *cells, const double *end,
+                            int64_t cell);
 void afe_simplex_place_samples(const afe_element *element, const afe_integral *integral,
                                afe_range cells, double *coordinates);
 void afe_simplex_integrate_samples(const afe_element *element, const afe_integral *integral,
                                    afe_range cells, const double *values, double *moments);
 
-/* The matrices of a batch, as afe_simplex_integrate gives them, and the cells' measures. The last
- * cell fills up the batch. */
+/* The two halves of afe_simplex_integrate. The last cell fills up the batch. The first is for
+ * advection, G and the mass without a weight, and gives the cells' measures too. */
 void afe_simplex_integrate_batch(int corners, const afe_integral *integral, afe_range cells,
                                  double *values, double measures[AFE_BATCH]);
+void afe_simplex_integrate_weighted(int corners, const afe_integral *integral, afe_range cells,
+                                    double *values);
+
+/* Whether an integrand is for the second. */
+static inline bool afe_simplex_is_weighted(const afe_integrand *integrand) {
+    return integrand->kind == AFE_INTEGRAND_DISSIPATION ||
+           integrand->kind == AFE_INTEGRAND_LAPLACIAN ||
+           (integrand->kind == AFE_INTEGRAND_MASS && integrand->weight.values);
+}
 
 /* A symmetric rule of degree 5 with positive weights, in barycentric coordinates. */
 enum { AFE_SEGMENT_SAMPLES = 3, AFE_TRIANGLE_SAMPLES = 7, AFE_TETRAHEDRON_SAMPLES = 15 };

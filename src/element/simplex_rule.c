@@ -1,6 +1,5 @@
 /* Quadrature on simplices. */
-#include "src/element/simplex.h"
-#include "src/mesh/simplex.h"
+#include "src/element/simplex_cell.h"
 
 /* Adds every point that has `special` at so many corners, and equal shares of the rest elsewhere.
  */
@@ -63,10 +62,19 @@ void afe_simplex_integrate_samples(const afe_element *element, const afe_integra
         const int32_t *points = integral->cells.nodes + cell * corners;
         const afe_simplex simplex =
             afe_simplex_of(integral->cells.dimension, corners, integral->cells.coordinates, points);
+        double weight[4] = {0}, weighted[AFE_TETRAHEDRON_SAMPLES] = {0};
+        afe_cell_gather_weight(integral, corners, cell, 1, weight);
+        for (int q = 0; q < rule.count; q++) {
+            double sampled = weight[0]; /* Differences keep a constant weight exact. */
+            for (int k = 1; k < corners; k++) {
+                sampled += rule.hat[q][k] * (weight[k] - weight[0]);
+            }
+            weighted[q] = sampled * values[q];
+        }
         for (int k = 0; k < corners; k++) {
             double sum = 0;
             for (int q = 0; q < rule.count; q++) {
-                sum += rule.weight[q] * rule.hat[q][k] * values[q];
+                sum += rule.weight[q] * rule.hat[q][k] * weighted[q];
             }
             *moments++ = simplex.measure * sum;
         }

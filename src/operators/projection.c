@@ -7,8 +7,8 @@ static advfe_status project(afe_algebra *algebra, advfe_point_function function,
                             double *field) {
     AFE_TRY(afe_algebra_ensure(algebra, 2, &algebra->scratch));
     double *load = algebra->scratch, *value = load + algebra->length;
-    AFE_TRY(afe_agree(algebra->operators,
-                      afe_integrate_function(algebra->space, function, context, load)));
+    AFE_TRY(afe_agree(algebra->operators, afe_integrate_function(algebra->space, (afe_integrand){0},
+                                                                 function, context, load)));
     AFE_TRY(afe_algebra_divide(algebra, load, value));
     afe_space_export(algebra->space, 1, value, field);
     return ADVFE_OK;

@@ -10,12 +10,6 @@ typedef struct {
     double *values;
 } assembling;
 
-/* About the number of doubles that a pass over the cells touches: its matrices, or for small cells
- * their coordinates and velocities. */
-static int64_t work_of(const afe_space *space) {
-    return (int64_t)space->cell_count * afe_max(32, space->element->nodes * space->element->width);
-}
-
 /* Where the values of a point's row begin; or NULL, if the row is another thread's. */
 AFE_INLINE double *own_row(const afe_space *space, afe_range rows, int32_t point, double *values) {
     const int32_t row = afe_space_row(space, point);
@@ -117,7 +111,7 @@ static void assemble_task(afe_team team, void *context) {
 
 void afe_assemble(const afe_space *space, afe_integrand integrand, double *values) {
     assembling job = {space, afe_space_integral(space, integrand), values};
-    afe_parallel(work_of(space), assemble_task, &job);
+    afe_parallel(afe_space_work(space), assemble_task, &job);
 }
 
 typedef struct {
@@ -137,7 +131,7 @@ static void bound_task(afe_team team, void *context) {
 double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool lumped) {
     bounding job = {
         .space = space, .integral = afe_space_integral(space, integrand), .lumped = lumped};
-    afe_parallel(work_of(space), bound_task, &job);
+    afe_parallel(afe_space_work(space), bound_task, &job);
     return job.largest;
 }
 
@@ -166,5 +160,5 @@ static void curl_task(afe_team team, void *context) {
 }
 
 void afe_curl(const afe_space *space, const double *nodal_stream, double *velocity) {
-    afe_parallel(work_of(space) / 2, curl_task, &(curling){space, nodal_stream, velocity});
+    afe_parallel(afe_space_work(space) / 2, curl_task, &(curling){space, nodal_stream, velocity});
 }

@@ -10,7 +10,8 @@
 void afe_assemble(const afe_space *space, afe_integrand integrand, double *values);
 
 /* An upper bound on the norm of B⁻¹ times the assembled matrix: the largest such norm of one cell.
- */
+ * B has the integrand's weight. It is INFINITY if a cell without any weight has a matrix,
+ * and it can be far too high where the weight jumps from cell to cell. */
 double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool lumped);
 
 /* Refuses a space that has no stream functions. */
@@ -20,8 +21,9 @@ advfe_status afe_check_curl(const afe_space *space);
  * element->curl_kind. */
 void afe_curl(const afe_space *space, const double *nodal_stream, double *velocity);
 
-/* load += ∫ f χi. After a failure the load holds a part of that. */
-advfe_status afe_integrate_function(const afe_space *space, advfe_point_function function,
-                                    void *context, double *load);
+/* load += ∫ φ f χi, with the weight and the coordinates of the integrand. After a failure the load
+ * holds a part of that. */
+advfe_status afe_integrate_function(const afe_space *space, afe_integrand integrand,
+                                    advfe_point_function function, void *context, double *load);
 
 #endif

@@ -132,20 +132,6 @@ void afe_boundary_row_sums(const afe_space *space, const afe_boundary_blocks *bl
     }
 }
 
-double afe_largest_speed(const afe_space *space, afe_integrand integrand) {
-    const afe_velocity velocity = integrand.velocity;
-    const int64_t length = velocity.values ? afe_velocity_length(space, velocity.kind) : 0;
-    double largest = 0;
-    for (int64_t first = 0; first < length; first += space->dimension) {
-        double square = 0;
-        for (int a = 0; a < space->dimension; a++) {
-            square += velocity.values[first + a] * velocity.values[first + a];
-        }
-        largest = square > largest ? square : largest;
-    }
-    return sqrt(largest);
-}
-
 afe_crossing afe_boundary_find_crossing(const afe_space *space, afe_integrand integrand,
                                         const bool *chosen) {
     const afe_element *element = space->element;

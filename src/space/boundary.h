@@ -57,7 +57,7 @@ double afe_boundary_load(const afe_space *space, const afe_boundary_blocks *bloc
 void afe_boundary_row_sums(const afe_space *space, const afe_boundary_blocks *blocks,
                            double *outflow, double *inflow);
 
-/* The largest speed anywhere in the space. */
+/* The largest |q| or |φw| anywhere in the space: the scale against which to judge a crossing. */
 double afe_largest_speed(const afe_space *space, afe_integrand integrand);
 
 typedef struct {

@@ -50,12 +50,12 @@ static advfe_status add_moments(const sampling *job, int64_t cells_per_call, dou
     return ADVFE_OK;
 }
 
-advfe_status afe_integrate_function(const afe_space *space, advfe_point_function function,
-                                    void *context, double *load) {
+advfe_status afe_integrate_function(const afe_space *space, afe_integrand integrand,
+                                    advfe_point_function function, void *context, double *load) {
     const afe_element *element = space->element;
     const int64_t cells = afe_max(1, POINTS_PER_CALL / element->samples);
     sampling job = {.space = space,
-                    .integral = afe_space_integral(space, (afe_integrand){0}),
+                    .integral = afe_space_integral(space, integrand),
                     .function = function,
                     .context = context};
     const bool allocated = AFE_NEW(job.points, cells * element->samples * space->dimension) &&

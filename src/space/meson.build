@@ -1,1 +1,2 @@
-src_sources += files('assembly.c', 'boundary.c', 'load.c', 'numbering.c', 'space.c', 'stencil.c')
+src_sources += files('assembly.c', 'boundary.c', 'load.c', 'motion.c', 'numbering.c', 'space.c',
+  'speed.c', 'stencil.c')

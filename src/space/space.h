@@ -57,8 +57,29 @@ static inline const uint16_t *afe_space_slots(const afe_space *space, int64_t ce
 
 /* The number of values in a velocity of this kind. */
 static inline int64_t afe_velocity_length(const afe_space *space, afe_velocity_kind kind) {
+    if (kind == AFE_VELOCITY_BY_FACET) {
+        return (int64_t)space->cell_count * space->element->facet_count;
+    }
     const int64_t vectors = kind == AFE_VELOCITY_BY_CELL ? space->cell_count : space->point_count;
     return vectors * space->dimension;
+}
+
+/* Under this weight, the spectrum of M̃⁻¹M lies between the inverse of this and 1. */
+static inline double afe_space_mass_spread(const afe_space *space, afe_coefficient weight) {
+    return afe_coefficient_is_nodal(weight) ? space->element->weighted_mass_spread
+                                            : space->element->mass_spread;
+}
+
+/* Whether this integrand may be assembled and bounded. */
+static inline bool afe_space_offers(const afe_space *space, afe_integrand integrand) {
+    return space->element->offers(space->element, &integrand);
+}
+
+/* About the number of doubles that a pass over the cells touches, for afe_parallel: their matrices,
+ * and no less than the coordinates and velocities of a small cell. */
+static inline int64_t afe_space_work(const afe_space *space) {
+    enum { SMALL_CELL = 32 };
+    return space->cell_count * afe_max(SMALL_CELL, space->element->nodes * space->element->width);
 }
 
 static inline afe_cells afe_space_cells(const afe_space *space) {
@@ -66,7 +87,11 @@ static inline afe_cells afe_space_cells(const afe_space *space) {
 }
 
 static inline afe_integral afe_space_integral(const afe_space *space, afe_integrand integrand) {
-    return (afe_integral){afe_space_cells(space), integrand, space->layout.kernels};
+    afe_integral integral = {afe_space_cells(space), integrand, space->layout.kernels};
+    if (integrand.coordinates) {
+        integral.cells.coordinates = integrand.coordinates;
+    }
+    return integral;
 }
 
 #endif

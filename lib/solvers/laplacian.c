@@ -5,6 +5,22 @@
 
 #include <string.h>
 
+/* The diagonal is summed anew, so that a row whose sum was zero keeps none of the old rounding. */
+void afe_laplacian_lump_positive(const afe_layout *layout, double *values) {
+    const afe_csr *graph = &layout->graph;
+    for (int32_t row = 0; row < graph->size; row++) {
+        double sum = 0, norm = 0, kept = 0;
+        for (int64_t k = graph->start[row]; k < graph->start[row + 1]; k++) {
+            double *value = values + afe_layout_entry(layout, row, k);
+            sum += *value;
+            norm += fabs(*value);
+            *value = isgreater(*value, 0) ? 0 : *value;
+            kept += *value;
+        }
+        values[afe_layout_find(layout, row, row)] = (afe_sums_to_zero(sum, norm) ? 0 : sum) - kept;
+    }
+}
+
 advfe_status afe_laplacian_create(const afe_layout *layout, const double *values,
                                   afe_laplacian *solver) {
     *solver = (afe_laplacian){.layout = layout, .values = values};

@@ -16,6 +16,10 @@ typedef struct {
 
 enum { AFE_LAPLACIAN_MOST_ITERATIONS = 1000 };
 
+/* Moves each positive entry off the diagonal onto it, which keeps the row sums, the symmetry and
+ * the pieces. Where any graph Laplacian will serve, this one takes few iterations on any mesh. */
+void afe_laplacian_lump_positive(const afe_layout *layout, double *values);
+
 /* The layout and the values must outlive the solver. Whatever this returns, the caller releases
  * it. */
 advfe_status afe_laplacian_create(const afe_layout *layout, const double *values,

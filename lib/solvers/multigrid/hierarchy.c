@@ -141,8 +141,8 @@ static advfe_status add_coarser(afe_level *level, const afe_level_matrix *matrix
     coarser->layout = &coarser->own_layout;
     AFE_TRY(afe_layout_create(&graph, level->layout->kernels, &coarser->own_layout));
     const bool is_finest = level->layout != &level->own_layout;
-    const bool is_cheap =
-        (double)afe_csr_entries(&coarse->csr) <= cheap_part * (double)afe_csr_entries(&matrix->csr);
+    const bool is_cheap = (double)afe_csr_entries(&coarse->csr) <=
+                          cheap_part * (double)afe_csr_entries(&level->layout->graph);
     coarser->visits = is_cheap && !is_finest ? 2 : 1;
     AFE_TRY(prepare_smoothing(coarser, coarse));
     scale_restriction(level, matrix);
@@ -164,7 +164,7 @@ static advfe_status build(afe_multigrid *multigrid, const double *values,
     AFE_TRY(prepare_smoothing(multigrid->finest, matrix));
     for (afe_level *level = multigrid->finest; level; level = level->coarser) {
         multigrid->level_count++;
-        multigrid->entries += afe_csr_entries(&matrix->csr);
+        multigrid->entries += afe_csr_entries(&level->layout->graph);
         afe_level_matrix coarse = {0};
         const advfe_status status = add_coarser(level, matrix, &coarse);
         release_values(matrix);

@@ -1,5 +1,7 @@
 /* Algebraic multigrid by smoothed aggregation, for a symmetric positive semi-definite matrix whose
- * smoothest vectors are locally constant: a Laplacian, with or without a mass matrix added. */
+ * smoothest vectors are locally constant: a Laplacian, with or without a mass matrix added. It
+ * slows down where large positive entries cancel negative ones, as on cells with angles near 180°.
+ */
 #ifndef AFE_MULTIGRID_H
 #define AFE_MULTIGRID_H
 

@@ -28,8 +28,15 @@ foreach file, module : fortran_modules
   fortran_sources += files(file)
 endforeach
 
+# Release 1.0 was built only with version scripts, and tested only with gfortran.
+serves_release_1_0 = has_version_script and fortran.get_id() == 'gcc'
+
 # OpenMP is there only to give each thread its own last message.
 advfe_fortran_library = both_libraries('advfe-fortran', fortran_sources,
+  serves_release_1_0 ? files('release_1_0.c') : [],
+  link_args: serves_release_1_0 ? version_script_flag + meson.current_source_dir() / 'versions.ld' : [],
+  link_depends: 'versions.ld',
+  link_language: 'fortran',
   fortran_args: fortran.first_supported_argument('-qopenmp', '-fopenmp', '-mp'),
   override_options: ['fortran_std=f2018'],
   link_with: advfe_library,

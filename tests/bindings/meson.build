@@ -1,12 +1,21 @@
 binding_mesh = meson.current_source_dir() / 'square.msh'
 
 if have_fortran
-  fortran_checks = static_library('fortran-checks', 'checks.f90', dependencies: advfe_fortran_dep)
+  # Meson does not compile a file again when a module of another target changes. So it gets copies,
+  # which are renewed with the module.
+  fortran_copies = {}
+  foreach file : ['checks.f90', 'test_mesh.f90', 'test_operators.f90', 'test_stepper.f90',
+      'test_arrays.f90', '../../examples/model_problem.f90']
+    fortran_copies += {filesystem.stem(file): custom_target(input: [file, fortran_whole],
+      output: filesystem.name(file), command: ['cp', '@INPUT0@', '@OUTPUT@'])}
+  endforeach
+
+  fortran_checks = static_library('fortran-checks', fortran_copies['checks'], dependencies: advfe_fortran_dep)
   # Callbacks must take every argument, needed or not. Hosts often trap floating-point exceptions.
   fortran_test_arguments = fortran.get_supported_arguments(
     '-Wno-unused-dummy-argument', '-fcheck=all', '-ffpe-trap=zero,invalid,overflow')
   foreach name : ['mesh', 'operators', 'stepper', 'arrays']
-    test('fortran ' + name, executable('test_fortran_' + name, 'test_@0@.f90'.format(name),
+    test('fortran ' + name, executable('test_fortran_' + name, fortran_copies['test_' + name],
         fortran_args: fortran_test_arguments,
         link_with: fortran_checks,
         dependencies: advfe_fortran_dep),
@@ -14,10 +23,17 @@ if have_fortran
   endforeach
 
   test('fortran example', executable('model_problem_fortran',
-      meson.project_source_root() / 'examples' / 'model_problem.f90',
+      fortran_copies['model_problem'],
       fortran_args: fortran_test_arguments,
       dependencies: advfe_fortran_dep),
     suite: 'fortran', timeout: 300)
+
+  if serves_release_1_0
+    test('fortran of release 1.0', script_python,
+      args: [files('test_fortran_release.py'), fortran_whole,
+        advfe_fortran_library.get_shared_lib(), advfe_library.get_shared_lib(), fortran.cmd_array()],
+      env: script_environment, suite: 'fortran', timeout: 300)
+  endif
 
   # Only gfortran can print its interfaces as C.
   if fortran.get_id() == 'gcc'

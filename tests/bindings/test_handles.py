@@ -1,5 +1,6 @@
 """Meshes, operators and files through the Python package, and what it refuses."""
 
+import base64
 import copy
 import gc
 import pickle
@@ -8,6 +9,7 @@ import unittest
 import weakref
 from pathlib import Path
 from unittest import mock
+from xml.etree import ElementTree
 
 import numpy as np
 import scipy.io
@@ -106,9 +108,11 @@ class OperatorsAndFields(unittest.TestCase):
             series.add_file(0.75, "all.pvtu")
             self.assertEqual(series.entry_count, 2)
             for file, words in {"one.vtu": b'"place"', "all_p1.vtu": b'"part"',
-                                "all.pvtu": b"all_p1.vtu", "run.pvd": b'"0.75"',
-                                "run_000000.vtu": np.array([2., 1., 0.]).tobytes()}.items():
+                                "all.pvtu": b"all_p1.vtu", "run.pvd": b'"0.75"'}.items():
                 self.assertIn(words, (folder / file).read_bytes())
+            arrays = ElementTree.parse(folder / "run_000000.vtu").iter("DataArray")
+            self.assertIn(np.array([2., 1., 0.]).tobytes(),
+                          b"".join(base64.b64decode(array.text) for array in arrays))
             advfe.Operators(mesh).write_matrix_market("m_lumped", folder / "M.mtx")
             assert_near(scipy.io.mmread(folder / "M.mtx").toarray(), np.diag([2, 1, 2, 1]) / 3)
 

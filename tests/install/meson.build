@@ -12,3 +12,8 @@ if install_tools
   test('setup', script_python, args: [files('test_setup.py'), components],
     env: script_environment, suite: 'long', timeout: 1200)
 endif
+
+# test_setup.py builds its own. This one gives the linters its flags.
+if have_petsc
+  executable('without_mumps', 'without_mumps.c', dependencies: [advfe_petsc_dep, cc.find_library('m')])
+endif

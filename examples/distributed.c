@@ -122,7 +122,9 @@ static double value_at_centre(slab part, int64_t n, const double *field) {
     const int64_t node =
         n / 2 * (n + 2 + (part.dimension == 3 ? (n + 1) * (n + 1) : 0)) - part.first;
     double value = node >= 0 && node < advfe_mesh_node_count(part.mesh) ? field[node] : -INFINITY;
-    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
+    if (MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD) != 0) {
+        MPI_Abort(PETSC_COMM_WORLD, 1);
+    }
     return value;
 }
 

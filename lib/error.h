@@ -4,6 +4,12 @@
 
 #include <advfe/status.h>
 
+enum { AFE_MESSAGE_SIZE = 1024 };
+
+/* Stores the text that advfe_last_error gives. It is exported, so that a backend in another library
+ * reports through the same message. */
+ADVFE_API void advfe_private_keep_message(const char *text);
+
 /* Sets this thread's message, whatever the host's locale. An argument may be the old message. */
 void afe_set_message(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

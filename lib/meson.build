@@ -1,4 +1,8 @@
-lib_sources = files('crowding.c', 'error.c', 'fork.c', 'memory.c', 'parallel.c', 'series.c', 'vector.c',
+# These keep no state, so libadvfe-petsc has copies of its own.
+stateless_sources = files('error.c', 'memory.c', 'noise.c')
+
+lib_sources = stateless_sources + files('crowding.c', 'fork.c', 'parallel.c', 'series.c',
+  'status.c', 'summary.c', 'vector.c',
   'eigen/arpack.c', 'eigen/lanczos.c',
   'kernels/choose.c', 'kernels/portable.c',
   'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',

@@ -32,9 +32,6 @@ void afe_vector_round(int64_t size, const double *x, float *out);
 /* The place of the first value that is not finite, or −1. */
 int64_t afe_vector_find_nonfinite(int64_t size, const double *x);
 
-/* Values in −1 … 1 that look random, and depend on the seed and the place alone. */
-void afe_vector_noise(int64_t size, uint64_t seed, double *out);
-
 static inline void afe_vector_swap(double **x, double **y) {
     double *const held = *x;
     *x = *y;

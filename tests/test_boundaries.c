@@ -107,7 +107,9 @@ static void check_balance(const problem *p, method m, advfe_mass mass) {
     for (int changing = 0; m.scheme != ADVFE_SCHEME_NONSTANDARD && changing <= 1; changing++) {
         oscillation inflow = {rough_field(p), p->nodes, 0.2 / step},
                     source = {start, p->nodes, 0.1 / step};
-        advfe_stepper *stepper = stepper_for_method(p, m, mass, step);
+        /* The rough flow has growing modes, and the balance closes with those too. */
+        advfe_stepper *stepper =
+            with_option(stepper_for_method(p, m, mass, step), ADVFE_OPTION_ALLOW_GROWTH, 1);
         assert_ok(advfe_stepper_set_inflow_callback(stepper, oscillate, &inflow));
         assert_ok(advfe_stepper_set_source_callback(stepper, oscillate, &source));
         if (!changing) {

@@ -191,6 +191,9 @@ static void the_guard_never_fires_at_the_stable_step(void **state) {
     for (int k = 0; k < 6; k++) {
         problem p = problem_in_flow(irregular_box(2, 5, &(generator){1}),
                                     k < 3 ? compressible_velocity : uniform_velocity);
+        if (k == 1 || k == 2) { /* In these forms so coarse a compression has growing modes. */
+            use_stream_function(&p, random_stream(p.mesh, &(generator){2}));
+        }
         use_form(&p, (advfe_form)(k % 3));
         use_boundary(&p, (advfe_boundary)(k / 3));
         for_each_method(METHOD_COUNT, &p, check_stable_run);

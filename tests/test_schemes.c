@@ -11,6 +11,9 @@ static void check_formula(const problem *p, method m, advfe_mass mass) {
             advfe_stepper *stepper = stepper_for_method(p, m, mass, step);
             with_option(with_option(stepper, ADVFE_OPTION_SOLVER, solver), ADVFE_OPTION_FUSE_STEPS,
                         fuse);
+            if (p->form != ADVFE_FORM_SYMMETRIC) { /* The formula has growing modes too. */
+                with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 1);
+            }
             assert_arrays_near(advanced(p, stepper, start, STEPS), expected, p->nodes, 1e-11);
         }
     }

@@ -126,7 +126,7 @@ advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double accuracy, d
                                     double *value) {
     afe_extremes ends;
     const bool tiny = pencil->size <= TINY;
-    AFE_TRY(afe_lanczos(pencil, tiny ? 4 * (int)pencil->size : SCOUT_STEPS, 0, &ends));
+    AFE_TRY(afe_lanczos(pencil, tiny ? 4 * (int)pencil->size : SCOUT_STEPS, &ends));
     const double span = ends.highest - ends.lowest;
     *value = ends.highest;
     /* ARPACK needs more unknowns than basis vectors, and more than one eigenvalue. */

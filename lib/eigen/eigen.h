@@ -19,18 +19,27 @@ typedef struct {
     double *work;                              /* AFE_PENCIL_WORK vectors */
 } afe_pencil;
 
-enum { AFE_PENCIL_WORK = 4, AFE_MOST_LANCZOS_STEPS = 400 };
+enum { AFE_PENCIL_WORK = 4 };
 
 /* Values inside the spectrum, near its ends. */
 typedef struct {
     double lowest, highest;
     double rise; /* of the highest, over the last third of the steps */
+    int steps;
 } afe_extremes;
 
-/* Lanczos's method, without ARPACK and without allocation. With a positive `threshold` and N ≥ 0,
- * it stops once it is clear on which side of the threshold the largest eigenvalue lies. */
-advfe_status afe_lanczos(const afe_pencil *pencil, int most_steps, double threshold,
-                         afe_extremes *found);
+/* The next three use Lanczos's method, without ARPACK and without allocation. */
+
+/* Takes so many steps, at most a few hundred. */
+advfe_status afe_lanczos(const afe_pencil *pencil, int steps, afe_extremes *found);
+
+/* Stops once it is clear on which side of a threshold the largest eigenvalue lies. N ≥ 0. */
+advfe_status afe_lanczos_against(const afe_pencil *pencil, double threshold, afe_extremes *found);
+
+/* A value just above the largest eigenvalue, and no higher than `known`, which is one already.
+ * N ≥ 0. It is within 2e-9 of the eigenvalue if that stands apart, and within 1e-4 if it is one of
+ * a crowd, so the number of steps does not grow with the size. */
+advfe_status afe_lanczos_ceiling(const afe_pencil *pencil, double known, double *ceiling);
 
 /* By ARPACK, to a relative accuracy. `crowding` is about the number of cells across the mesh: the
  * more there are, the closer together lie the largest eigenvalues. */

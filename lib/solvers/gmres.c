@@ -104,15 +104,19 @@ static void cycle(const problem *one, double length, double goal) {
     }
 }
 
+/* The error allowed is relative to the solution too, since the caller's reference may be zero. */
 static advfe_status solve_field(const problem *one, double allowed) {
     enum { MOST_CYCLES = AFE_MOST_ITERATIONS / AFE_GMRES_BASIS, PATIENCE = 100 };
     const afe_ellipse spectrum = one->job->spectrum;
-    const double first = norm(one, one->b), goal = fmax(allowed * spectrum.low, 1e-305);
+    const double first = norm(one, one->b), least_goal = 1e-305;
     double length = first, last = INFINITY;
     update(one, 0, one->x, 0, one->b);
     update(one, 0, basis(one, 0), 1, one->b);
     for (int cycles = 0; cycles < MOST_CYCLES && isfinite(length); cycles++) {
-        const double rounding = afe_iteration_floor(spectrum) * spectrum.low * norm(one, one->x);
+        const double solution = cycles > 0 ? norm(one, one->x) : 0;
+        const double rounding = afe_iteration_floor(spectrum) * spectrum.low * solution;
+        const double goal =
+            fmax(fmax(allowed, one->job->tolerance * solution) * spectrum.low, least_goal);
         if (length <= goal || (length > 0.9 * last && length <= fmin(rounding, 1e-8 * first))) {
             return ADVFE_OK;
         }

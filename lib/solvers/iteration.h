@@ -23,6 +23,7 @@ typedef struct {
     afe_ellipse spectrum;
     const double *weight;  /* of the norm */
     const double *allowed; /* the error, in that norm, for each field */
+    double tolerance;      /* the error is also allowed to be this share of the solution */
     afe_unknowns unknowns; /* b and x are distinct */
     double *work;
     int64_t *iterations; /* is increased */

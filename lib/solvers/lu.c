@@ -1,3 +1,4 @@
+#include "lib/noise.h"
 #include "lib/solvers/panels.h"
 #include "lib/solvers/suitesparse.h"
 #include "lib/vector.h"
@@ -198,7 +199,7 @@ static advfe_status check_refinement(const afe_csr *matrix, const afe_factor *fa
     if (!AFE_NEW(error, 2 * length)) {
         return ADVFE_ERROR_MEMORY;
     }
-    afe_vector_noise(matrix->size, 1, error);
+    afe_noise(matrix->size, 1, error);
     const double before = refine_error(matrix, factor, error, error + length);
     *serves = isfinite(before) && islessequal(refine_error(matrix, factor, error, error + length),
                                               slowest_refinement * before);

@@ -19,14 +19,27 @@ void afe_matrix_blend(const afe_layout *layout, const afe_blend *blend, const do
 double afe_matrix_row_bound(const afe_layout *layout, const afe_blend *blend,
                             const double *row_scale);
 
-/* Writes blend + diagonal_weight × diag(diagonal), one value for each entry of the graph. */
-void afe_matrix_unpack(const afe_layout *layout, const afe_blend *blend, double diagonal_weight,
-                       const double *diagonal, double *out);
+/* The blend's value in one place. */
+static inline double afe_blend_at(const afe_blend *blend, int64_t place) {
+    double value = 0;
+    for (int k = 0; k < blend->count; k++) {
+        value += blend->weights[k] * blend->values[k][place];
+    }
+    return value;
+}
 
-/* Discrete upwinding of K, given with its transpose: the diffusion d_ij = max(k_ij, 0, k_ji), and
- * K plus its graph Laplacian, which has no positive entry off the diagonal. Returns the largest
- * diagonal entry of the latter, times row_scale. */
-double afe_matrix_upwind(const afe_layout *layout, const double *values, const double *transposed,
-                         const double *row_scale, double *diffusion, double *upwind);
+/* Writes blend + diagonal_weight × diag(diagonal), one value for each entry of the graph. */
+static inline void afe_matrix_unpack(const afe_layout *layout, const afe_blend *blend,
+                                     double diagonal_weight, const double *diagonal, double *out) {
+    const afe_csr *graph = &layout->graph;
+    for (int32_t row = 0; row < graph->size; row++) {
+        for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
+            out[entry] = afe_blend_at(blend, afe_layout_entry(layout, row, entry));
+            if (graph->column[entry] == row && diagonal_weight != 0) {
+                out[entry] += diagonal_weight * diagonal[row];
+            }
+        }
+    }
+}
 
 #endif

@@ -90,27 +90,3 @@ void afe_multiply(const afe_layout *layout, const double *values, int fields, do
     afe_sweep((afe_operands){layout, values, fields, (double *)x, y, NULL, NULL}, 1,
               &(afe_term){.product = weight, .previous = keep});
 }
-
-/* A slice can take its fluxes once all within reach are measured; they are then still in cache. */
-static void limit_task(afe_team team, void *context) {
-    enum { BLOCK = 32 };
-    const afe_limiter *limiter = context;
-    const afe_layout *layout = limiter->layout;
-    const afe_range own = afe_share(team, layout->slice_count);
-    const int64_t inner = afe_min(own.begin + layout->reach, own.end);
-    int64_t applied = inner;
-    for (int64_t front = own.begin; front < own.end; front += BLOCK) {
-        const int64_t measured = afe_min(front + BLOCK, own.end);
-        const int64_t ready = afe_max(applied, measured - layout->reach);
-        layout->kernels->measure_fluxes(limiter, (afe_range){front, measured});
-        layout->kernels->apply_fluxes(limiter, (afe_range){applied, ready});
-        applied = ready;
-    }
-    afe_barrier(team);
-    layout->kernels->apply_fluxes(limiter, (afe_range){own.begin, inner});
-    layout->kernels->apply_fluxes(limiter, (afe_range){applied, own.end});
-}
-
-void afe_limit_fluxes(afe_limiter limiter) {
-    afe_parallel(4 * limiter.layout->value_count, limit_task, &limiter);
-}

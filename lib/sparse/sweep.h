@@ -13,7 +13,4 @@ void afe_sweep(afe_operands operands, int64_t count, const afe_term *terms);
 void afe_multiply(const afe_layout *layout, const double *values, int fields, double weight,
                   const double *x, double keep, double *y);
 
-/* Adds the limited fluxes to z. */
-void afe_limit_fluxes(afe_limiter limiter);
-
 #endif

@@ -1,83 +1,108 @@
-/* A velocity on a space, and everything that follows from it, made when first needed. */
+/* A flow: the problem at one instant, and room for all that follows from it. The files beside this
+ * one each make some of that, when it is first needed. */
 #ifndef AFE_FLOW_H
 #define AFE_FLOW_H
 
 #include "lib/fork.h"
+#include "src/operators/form.h"
+#include "src/operators/masses.h"
 #include "src/space/boundary.h"
 
-#include <advfe/operators.h>
-
-enum { AFE_FACET_UNSET, AFE_FACET_WALL, AFE_FACET_OPEN };
-
+/* What the caller has set, but for the velocity. The operators handle owns the arrays. */
 typedef struct {
-    advfe_form form;
-    uint8_t *kinds;   /* of each boundary facet */
-    bool open, unset; /* whether there is such a facet, on any rank */
+    const afe_form *form;
+    bool *open, *unset;       /* for each facet of the space */
+    bool has_open, has_unset; /* on any rank */
 } afe_setting;
 
-/* What can be asked of a flow. An item depends only on items before it. */
+/* K = S + Y. */
 typedef enum {
-    AFE_FACETS,     /* blocks and outflow */
-    AFE_CROSSING,   /* crossing; the bound is the largest speed */
-    AFE_ADVECTION,  /* the matrix K */
-    AFE_TRANSPOSED, /* the matrix Kᵀ */
-    AFE_QUADRATIC,  /* the matrix G */
-    AFE_OPEN,       /* the matrix (B⁺ + B⁻)/2 */
-    AFE_UPWIND,     /* the low-order matrix, with `diffusion`; the bound is max l_ii / m̃_i */
-    /* The rest are bounds alone. */
-    AFE_ROW_SUMS,    /* on the lumped ‖A‖, by Gershgorin */
-    AFE_COMPRESSION, /* on the lumped rate at which the norm can grow without inflow */
-    AFE_NORM_A,      /* one for each mass */
-    AFE_NORM_A_LUMPED,
-    AFE_NORM_Q,
-    AFE_NORM_Q_LUMPED,
-    AFE_FLOW_ITEMS
-} afe_flow_item;
+    AFE_MATRIX_K,
+    AFE_MATRIX_SKEW,      /* S, skew to the last bit */
+    AFE_MATRIX_SYMMETRIC, /* Y, symmetric to the last bit */
+    AFE_MATRIX_OUTFLOW,   /* the part of Y that only carries the field out: (B⁺ + B⁻)/2 */
+    AFE_MATRIX_G,
+    AFE_MATRICES
+} afe_matrix_name;
+
+/* Guaranteed upper bounds, over all ranks. */
+typedef enum {
+    AFE_BOUND_RADIUS_K,    /* on the size of the eigenvalues of M̃⁻¹K */
+    AFE_BOUND_RADIUS_G,    /* the same for G */
+    AFE_BOUND_RADIUS_KT,   /* the same for Kᵀ */
+    AFE_BOUND_RADIUS_Y,    /* the same for Y */
+    AFE_BOUND_COMPRESSION, /* on the rate at which the M̃-norm can grow without inflow */
+    AFE_BOUND_CELLS_S,     /* on ‖M⁻¹S‖, from each cell alone */
+    AFE_BOUND_CELLS_S_LUMPED,
+    AFE_BOUND_CELLS_G, /* on ‖M⁻¹G‖, from each cell alone */
+    AFE_BOUND_CELLS_G_LUMPED,
+    AFE_BOUNDS
+} afe_bound_name;
+
+/* One entry of B⁺ and of B⁻. */
+typedef struct {
+    int32_t row, column;
+    int64_t place; /* in a matrix */
+    int64_t facet;
+    double out, in;
+} afe_opening;
+
+/* Where the field comes in and leaves. Several entries may have the same place. */
+typedef struct {
+    int64_t count, capacity;
+    afe_opening *entries;
+} afe_openings;
+
+/* Guards an item that is made once for each revision of its flow. */
+typedef struct {
+    afe_lock lock;
+    uint64_t revision; /* for which it was made */
+} afe_once;
 
 typedef struct {
-    const afe_space *space;
+    afe_domain *domain;
+    const afe_masses *masses;
     afe_setting setting;
     afe_velocity velocity;
-    double *buffers[2]; /* for a velocity by point, and by cell */
-    uint64_t revision;  /* from 1 */
+    double *velocity_buffers[AFE_VELOCITY_BY_FACET + 1]; /* one for each kind */
+    uint64_t revision;
 
-    afe_lock lock; /* of all that follows, until it is ready */
-    bool ready[AFE_FLOW_ITEMS];
-    double *matrix[AFE_UPWIND + 1];
-    double bound[AFE_FLOW_ITEMS];
-    double *diffusion;
-    afe_boundary_blocks blocks; /* of the open facets */
-    double *outflow;            /* B⁺1 */
-
-    bool *chosen;          /* scratch: a flag for each boundary facet */
-    afe_crossing crossing; /* of the facets whose kind is not set */
+    struct {
+        afe_once made;
+        double *values;
+    } matrices[AFE_MATRICES];
+    struct {
+        afe_once made;
+        double value;
+    } bounds[AFE_BOUNDS];
+    afe_once openings_made;
+    afe_openings openings;
+    afe_boundary_blocks blocks;
+    afe_once walls_checked;
 } afe_flow;
 
-void afe_flow_init(afe_flow *flow, const afe_space *space, afe_setting setting);
+/* A flow at rest. It allocates nothing. */
+void afe_flow_init(afe_flow *flow, afe_domain *domain, const afe_masses *masses,
+                   afe_setting setting);
 void afe_flow_release(afe_flow *flow);
 
-/* The buffer for a new velocity. It may be the one in use: write only what cannot fail. */
-advfe_status afe_flow_reserve(afe_flow *flow, bool by_cell, double **values);
-
-/* Takes up the velocity in that buffer. */
-void afe_flow_adopt(afe_flow *flow, bool by_cell);
-
-/* Forgets all that followed from the velocity and the setting. */
+/* Puts all that followed from the flow out of date. */
 void afe_flow_touch(afe_flow *flow);
 
-/* Makes an item ready. Several threads may ask at once. */
-advfe_status afe_flow_require(afe_flow *flow, afe_flow_item item);
+/* Makes one item of a flow. `which` tells apart the items of one maker. If it talks to other ranks,
+ * it agrees on its own failures first. */
+typedef advfe_status (*afe_maker)(afe_flow *flow, int which);
 
-/* Fails if the crossing is above a tenth of the given speed. */
-advfe_status afe_flow_check_crossing(const afe_flow *flow, double speed);
+/* Calls a maker, unless its item is up to date. Several threads may ask at once, and a maker may
+ * ask for other items. An item is made on all ranks or on none. */
+advfe_status afe_flow_ensure(afe_flow *flow, afe_once *made, afe_maker maker, int which);
 
-static inline bool afe_setting_is_skew(afe_setting setting) {
-    return setting.form == ADVFE_FORM_SYMMETRIC && !setting.open;
-}
+/* What the passes over cells and facets need to know of a flow. */
+afe_integrand afe_flow_integrand(const afe_flow *flow, afe_integrand_kind kind);
 
-/* The spectrum of M̃⁻¹M lies between the inverse of this and 1. */
-static inline double afe_mass_spread(const afe_space *space) {
-    return space->element->mass_spread;
+/* Whether the field can come in and leave. */
+static inline bool afe_flow_is_open(const afe_flow *flow) {
+    return flow->setting.has_open;
 }
 
 #endif

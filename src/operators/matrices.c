@@ -1,108 +1,107 @@
-/* The matrices as the caller sees them: applied to a field, or copied out. */
-#include "src/operators/algebra.h"
+#include "src/operators/matrices.h"
+
+#include "src/operators/openings.h"
 
 #include <string.h>
 
-static const afe_sum sums[] = {
-    [ADVFE_MATRIX_M] = {.consistent = 1},
-    [ADVFE_MATRIX_M_LUMPED] = {.lumped = 1},
-    [ADVFE_MATRIX_K] = {.advection = 1},
-    [ADVFE_MATRIX_Q] = {.quadratic = 1},
+static advfe_status add_openings(afe_flow *flow, double *values) {
+    const afe_openings *openings = NULL;
+    AFE_TRY(afe_flow_openings(flow, &openings));
+    afe_openings_add(openings, flow->setting.form->out, flow->setting.form->in, values);
+    return ADVFE_OK;
+}
+
+/* The symmetric terms, beside the form's own compression. K, Y and the answer to whether K is skew
+ * all come from this list, so they cannot disagree. */
+static const struct {
+    bool (*is_present)(const afe_flow *flow);
+    advfe_status (*add)(afe_flow *flow, double *values);
+} terms[] = {
+    {afe_flow_is_open, add_openings},
 };
 
-static advfe_status check_matrix(const advfe_operators *operators, advfe_matrix matrix) {
-    AFE_REQUIRE(operators);
-    return afe_check_enum(operators, "matrix", (int)matrix, ADVFE_MATRIX_Q + 1);
-}
+enum { TERMS = sizeof terms / sizeof *terms };
 
-static advfe_status apply(afe_algebra *algebra, afe_sum sum, const double *x, double *y) {
-    const afe_space *space = algebra->space;
-    AFE_TRY(afe_algebra_ensure(algebra, 2, &algebra->scratch));
-    double *value = algebra->scratch, *load = value + algebra->length;
-    AFE_TRY(afe_algebra_import(algebra, "x", x, value));
-    AFE_TRY(afe_algebra_multiply(algebra, sum, value, 0, load));
-    AFE_TRY(afe_algebra_share(algebra, true, load));
-    if (space->point_count < space->node_count) {
-        memset(y, 0, (size_t)space->node_count * sizeof *y);
-    }
-    afe_space_export(space, 1, load, y);
-    return ADVFE_OK;
-}
-
-advfe_status advfe_operators_apply(advfe_operators *operators, advfe_matrix matrix, const double *x,
-                                   double *y) {
-    AFE_TRY(check_matrix(operators, matrix));
-    AFE_TRY(afe_check_output(operators, "y", y));
-    afe_algebra algebra;
-    afe_algebra_init(&algebra, operators, ADVFE_MASS_LUMPED, 1);
-    const advfe_status status = apply(&algebra, sums[matrix], x, y);
-    afe_algebra_release(&algebra);
-    return status;
-}
-
-advfe_status advfe_operators_entry_count(advfe_operators *operators, advfe_matrix matrix,
-                                         int64_t *count) {
-    AFE_TRY(check_matrix(operators, matrix));
-    AFE_REQUIRE_ALL(operators, count);
-    const afe_csr *graph = &operators->space.layout.graph;
-    *count = matrix == ADVFE_MATRIX_M_LUMPED ? graph->size : afe_csr_entries(graph);
-    return ADVFE_OK;
-}
-
-/* Writes one row, with the nodes counted from 0, and returns its length. */
-static int64_t export_row(const afe_space *space, const afe_blend *blend, int32_t row,
-                          int32_t *columns, double *values) {
-    const afe_csr *graph = &space->layout.graph;
-    if (blend->count == 0) {
-        columns[0] = space->node_of_point[row];
-        values[0] = space->lumped[row];
-        return 1;
-    }
-    const int64_t length = graph->start[row + 1] - graph->start[row];
-    for (int64_t k = 0; k < length; k++) {
-        columns[k] = space->node_of_point[graph->column[graph->start[row] + k]];
-    }
-    afe_sort_indices(length, columns);
-    for (int64_t k = 0; k < length; k++) {
-        values[k] =
-            blend->values[0][afe_layout_find(&space->layout, row, space->row_of_node[columns[k]])];
-    }
-    return length;
-}
-
-static advfe_status check_arrays(const afe_space *space, const int64_t *row_starts,
-                                 const int32_t *columns, const double *values, int index_base) {
-    AFE_REQUIRE(row_starts);
-    if (space->size > 0) {
-        AFE_REQUIRE(columns);
-        AFE_REQUIRE(values);
-    }
-    return afe_check_index_base(index_base);
-}
-
-advfe_status advfe_operators_export_csr(advfe_operators *operators, advfe_matrix matrix,
-                                        int64_t *row_starts, int32_t *columns, double *values,
-                                        int index_base) {
-    AFE_TRY(check_matrix(operators, matrix));
-    const afe_space *space = &operators->space;
-    AFE_TRY(afe_agree(operators, check_arrays(space, row_starts, columns, values, index_base)));
-    afe_algebra algebra;
-    afe_blend blend;
-    double lumped = 0;
-    afe_algebra_init(&algebra, operators, ADVFE_MASS_LUMPED, 1);
-    AFE_TRY(afe_algebra_blend(&algebra, sums[matrix], &blend, &lumped));
-    int64_t count = 0;
-    row_starts[0] = index_base;
-    for (int32_t node = 0; node < space->node_count; node++) {
-        const int32_t row = space->row_of_node[node];
-        if (row >= 0 && space->node_of_point[row] == node) {
-            const int64_t end =
-                count + export_row(space, &blend, row, columns + count, values + count);
-            for (; count < end; count++) {
-                columns[count] += index_base;
-            }
+bool afe_flow_is_skew(const afe_flow *flow) {
+    for (int term = 0; term < TERMS; term++) {
+        if (terms[term].is_present(flow)) {
+            return false;
         }
-        row_starts[node + 1] = count + index_base;
     }
+    return flow->setting.form->compression == 0;
+}
+
+static advfe_status add_terms(afe_flow *flow, double *values) {
+    for (int term = 0; term < TERMS; term++) {
+        if (terms[term].is_present(flow)) {
+            AFE_TRY(terms[term].add(flow, values));
+        }
+    }
+    return ADVFE_OK;
+}
+
+/* values = skew × (C − Cᵀ)/2 + symmetric × (C + Cᵀ)/2. */
+static void assemble_advection(const afe_flow *flow, double skew, double symmetric,
+                               double *values) {
+    const afe_space *space = &flow->domain->space;
+    if (skew == 0 && symmetric == 0) {
+        memset(values, 0, (size_t)space->layout.value_count * sizeof *values);
+        return;
+    }
+    afe_integrand integrand = afe_flow_integrand(flow, AFE_INTEGRAND_ADVECTION);
+    integrand.direct = (symmetric + skew) / 2;
+    integrand.transposed = (symmetric - skew) / 2;
+    afe_assemble(space, integrand, values);
+}
+
+static advfe_status fill_k(afe_flow *flow, double *values) {
+    assemble_advection(flow, 1, flow->setting.form->compression, values);
+    return add_terms(flow, values);
+}
+
+static advfe_status fill_skew(afe_flow *flow, double *values) {
+    assemble_advection(flow, 1, 0, values);
+    return ADVFE_OK;
+}
+
+static advfe_status fill_symmetric(afe_flow *flow, double *values) {
+    assemble_advection(flow, 0, flow->setting.form->compression, values);
+    return add_terms(flow, values);
+}
+
+static advfe_status fill_outflow(afe_flow *flow, double *values) {
+    const afe_openings *openings = NULL;
+    AFE_TRY(afe_flow_openings(flow, &openings));
+    assemble_advection(flow, 0, 0, values);
+    afe_openings_add(openings, 0.5, 0.5, values);
+    return ADVFE_OK;
+}
+
+static advfe_status fill_g(afe_flow *flow, double *values) {
+    afe_assemble(&flow->domain->space, afe_flow_integrand(flow, AFE_INTEGRAND_QUADRATIC), values);
+    return ADVFE_OK;
+}
+
+static advfe_status (*const fillers[AFE_MATRICES])(afe_flow *flow, double *values) = {
+    [AFE_MATRIX_K] = fill_k,
+    [AFE_MATRIX_SKEW] = fill_skew,
+    [AFE_MATRIX_SYMMETRIC] = fill_symmetric,
+    [AFE_MATRIX_OUTFLOW] = fill_outflow,
+    [AFE_MATRIX_G] = fill_g,
+};
+
+static advfe_status make_matrix(afe_flow *flow, int name) {
+    double **values = &flow->matrices[name].values;
+    AFE_TRY(afe_agree_on_memory(&flow->domain->ranks,
+                                AFE_ENSURE(*values, flow->domain->space.layout.value_count)));
+    return fillers[name](flow, *values);
+}
+
+advfe_status afe_flow_matrix(afe_flow *flow, afe_matrix_name name, const double **values) {
+    if (name == AFE_MATRIX_SKEW && afe_flow_is_skew(flow)) {
+        name = AFE_MATRIX_K;
+    }
+    AFE_TRY(afe_flow_ensure(flow, &flow->matrices[name].made, make_matrix, (int)name));
+    *values = flow->matrices[name].values;
     return ADVFE_OK;
 }

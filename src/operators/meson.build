@@ -1,2 +1,2 @@
-src_sources += files('algebra.c', 'cache.c', 'eigenvalues.c', 'field.c', 'flow.c', 'local.c',
-  'matrices.c', 'operators.c', 'plan.c', 'projection.c', 'services.c')
+src_sources += files('arguments.c', 'bounds.c', 'density.c', 'flow.c', 'form.c', 'masses.c', 'matrices.c',
+  'openings.c', 'operators.c', 'settings.c', 'velocity.c', 'walls.c')

@@ -124,24 +124,20 @@ static int64_t order_of(afe_facet place) {
     return (int64_t)place.cell * (AFE_MOST_FACETS + 1) + place.side;
 }
 
-static void keep_boundary(afe_space *space, const patch *patches, int64_t count) {
-    int64_t kept = 0, k = 0;
+static void mark_cuts(const afe_space *space, const patch *patches, int64_t count, bool *is_cut) {
+    int64_t k = 0;
     for (int64_t facet = 0; facet < space->facet_count; facet++) {
         const int64_t order = order_of(space->facets[facet]);
         while (k < count && order_of(patches[k].place) < order) {
             k++;
         }
-        if (k == count || order_of(patches[k].place) != order ||
-            !(patches[k].twinned || patches[k].partnered)) {
-            space->facets[kept] = space->facets[facet];
-            space->facet_cell[kept++] = space->facet_cell[facet];
-        }
+        is_cut[facet] = k < count && order_of(patches[k].place) == order &&
+                        (patches[k].twinned || patches[k].partnered);
     }
-    space->facet_count = kept;
 }
 
-advfe_status afe_partition_remove_cuts(afe_partition *partition, const int64_t *numbers,
-                                       afe_space *space) {
+advfe_status afe_partition_find_cuts(afe_partition *partition, const int64_t *numbers,
+                                     bool *is_cut) {
     const int64_t count = list_patches(partition, numbers, NULL);
     patch *patches = NULL;
     advfe_status status = afe_all_allocated(partition, AFE_NEW(patches, count));
@@ -151,7 +147,7 @@ advfe_status afe_partition_remove_cuts(afe_partition *partition, const int64_t *
                           (afe_meeting){patches, count, sizeof *patches, AFE_MOST_CORNERS, judge});
     }
     if (status == ADVFE_OK) {
-        keep_boundary(space, patches, count);
+        mark_cuts(partition->space, patches, count, is_cut);
     }
     afe_free(patches);
     return status;

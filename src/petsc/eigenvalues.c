@@ -1,7 +1,8 @@
 /* The largest eigenvalue of N x = λ B x, with N ≥ 0, by PARPACK on the owned rows. Unlike SLEPc, it
  * needs no initialisation of the process. */
-#include "src/petsc/backend.h"
+#include "lib/noise.h"
 #include "src/petsc/matrix.h"
+#include "src/petsc/solvers.h"
 
 #include <parpack.h>
 #include <string.h>
@@ -10,8 +11,6 @@ enum { BASIS = 24, SCRATCH = BASIS * (BASIS + 8), MOST_RESTARTS = 20000 };
 
 /* PARPACK's requests. With the second, it also gives x times the matrix of the inner product. */
 enum { FIRST_OPERATOR = -1, OPERATOR = 1, INNER_PRODUCT = 2 };
-
-static const double tolerance = 5e-9;
 
 /* PARPACK sees I + B⁻¹N/unit. The shift gives it full rank, and the unit, about λ, keeps it from
  * the absolute floor of the convergence test. Each rank adds BASIS unknowns with B = I and N = 0,
@@ -26,6 +25,7 @@ typedef struct {
     Mat matrix;
     PC factor;
     double unit;
+    double accuracy;
     Vec x, y; /* the owned unknowns, in `held` */
     double *held[2];
 } problem;
@@ -105,7 +105,7 @@ static advfe_status serve(const problem *job, a_int request, const double *x, co
 static advfe_status find_start(problem *job, double *start, double *work) {
     const PetscInt owned = owned_size(job);
     double size = 1;
-    afe_core->noise(owned, (uint64_t)job->partition->rank + 1, start);
+    afe_noise(owned, (uint64_t)job->partition->rank + 1, start);
     if (job->factor) { /* A slow region has small rows, and would otherwise drown the rest. */
         AFE_TRY(AFE_PETSC_ALL(job->partition, MatGetDiagonal(job->matrix, job->y)));
         for (PetscInt k = 0; k < owned; k++) {
@@ -128,6 +128,7 @@ static advfe_status find_start(problem *job, double *start, double *work) {
 static advfe_status iterate(problem *job, double *memory, double *value) {
     const MPI_Fint ranks = MPI_Comm_c2f(job->partition->communicator);
     const a_int size = (a_int)owned_size(job) + BASIS;
+    const double tolerance = job->accuracy / 2; /* The shift doubles the eigenvalue. */
     double *residual = memory, *work = memory + size, *basis = work + 3 * (int64_t)size;
     double scratch[SCRATCH] = {0}, inverses[BASIS] = {0}, unused = 0;
     a_int request = 0, info = 1, places[14] = {0}, chosen[BASIS] = {0};
@@ -194,15 +195,17 @@ static advfe_status find_largest(problem *job, double *value) {
     return status;
 }
 
-advfe_status afe_petsc_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double *value) {
-    problem job = {afe_partition_of(algebra->operators),
+advfe_status afe_petsc_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double accuracy,
+                                  double *value) {
+    problem job = {afe_partition_of(algebra),
                    1,
                    pencil->context,
                    pencil->apply,
                    pencil->mass,
                    pencil->solve,
                    pencil->work,
-                   .out = pencil->work + pencil->stride};
+                   .out = pencil->work + pencil->stride,
+                   .accuracy = accuracy};
     return find_largest(&job, value);
 }
 
@@ -249,10 +252,11 @@ static advfe_status examine(problem *job, const afe_csr *matrix, bool *definite,
     return find_largest(job, value);
 }
 
-advfe_status afe_petsc_paired_eigenvalue(afe_algebra *algebra, const afe_csr *matrix, afe_map apply,
-                                         void *context, bool *definite, double *value) {
-    problem job = {afe_partition_of(algebra->operators), 2, context, .apply = apply};
-    const advfe_status status = examine(&job, matrix, definite, value);
+advfe_status afe_petsc_paired_eigenvalue(afe_algebra *algebra, const afe_paired_problem *paired,
+                                         bool *definite, double *value) {
+    problem job = {afe_partition_of(algebra), 2, paired->context, .apply = paired->apply,
+                   .accuracy = paired->accuracy};
+    const advfe_status status = examine(&job, paired->matrix, definite, value);
     (void)AFE_PETSC(PCDestroy(&job.factor));
     (void)AFE_PETSC(MatDestroy(&job.matrix));
     afe_free(job.in);

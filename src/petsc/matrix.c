@@ -98,23 +98,30 @@ PetscErrorCode afe_petsc_choose_factor(PC factor, bool cholesky) {
     return 0;
 }
 
-/* Writes the shared rows of M̃⁻¹ × blend, and returns whether they are finite. */
-static bool unpack_seam(const afe_partition *partition, const afe_blend *blend, double *values) {
+/* Writes the shared rows of the scaled blend. Returns the largest absolute sum of the other rows,
+ * which are whole where they are, or infinity if a value is not finite. */
+static double unpack_seam(const afe_partition *partition, const afe_blend *blend,
+                          const double *row_scale, double *values) {
     const afe_layout *layout = &partition->space->layout;
-    bool finite = true;
+    double bound = 0;
     for (int32_t row = 0; row < layout->graph.size; row++) {
-        for (int64_t entry = layout->graph.start[row];
-             partition->shared[row] && entry < layout->graph.start[row + 1]; entry++) {
-            const int64_t place = afe_layout_entry(layout, row, entry);
-            double sum = 0;
-            for (int k = 0; k < blend->count; k++) {
-                sum += blend->weights[k] * blend->values[k][place];
+        double sum = 0;
+        for (int64_t entry = layout->graph.start[row]; entry < layout->graph.start[row + 1];
+             entry++) {
+            const double value =
+                row_scale[row] * afe_blend_at(blend, afe_layout_entry(layout, row, entry));
+            sum += fabs(value);
+            if (partition->shared[row]) {
+                *values++ = value;
             }
-            *values = sum * partition->inverse[row];
-            finite = isfinite(*values++) && finite;
+        }
+        if (!isfinite(sum)) {
+            bound = INFINITY;
+        } else if (!partition->shared[row]) {
+            bound = fmax(bound, sum);
         }
     }
-    return finite;
+    return bound;
 }
 
 static PetscErrorCode largest_row_sum(Mat matrix, const double *values, double *sum) {
@@ -122,10 +129,9 @@ static PetscErrorCode largest_row_sum(Mat matrix, const double *values, double *
     return MatNorm(matrix, NORM_INFINITY, sum);
 }
 
-/* The other rows are whole where they are, so only the shared ones are assembled. */
-advfe_status afe_petsc_row_bound(void *context, const afe_blend *blend, double *bound) {
+advfe_status afe_petsc_row_bound(void *context, const afe_layout *layout, const afe_blend *blend,
+                                 const double *row_scale, double *bound) {
     afe_partition *partition = context;
-    const afe_layout *layout = &partition->space->layout;
     const afe_pattern seam = {&layout->graph, 1, true, partition->shared};
     if (!partition->seam) {
         AFE_TRY(afe_petsc_matrix(partition, seam, &partition->seam));
@@ -133,9 +139,7 @@ advfe_status afe_petsc_row_bound(void *context, const afe_blend *blend, double *
     double *values = NULL, bounds[2] = {0};
     advfe_status status = afe_all_allocated(partition, AFE_NEW(values, entry_count(seam)));
     if (status == ADVFE_OK) {
-        bounds[0] = unpack_seam(partition, blend, values)
-                        ? afe_core->row_bound(layout, blend, partition->inner_inverse)
-                        : INFINITY;
+        bounds[0] = unpack_seam(partition, blend, row_scale, values);
         status = AFE_PETSC_ALL(partition, largest_row_sum(partition->seam, values, &bounds[1]));
     }
     afe_free(values);

@@ -27,7 +27,8 @@ advfe_status afe_petsc_require_factor(const char *purpose, const char *alternati
 /* Makes a preconditioner a parallel factorisation, by Cholesky's method or as LU. */
 PetscErrorCode afe_petsc_choose_factor(PC factor, bool cholesky);
 
-/* The row_bound of afe_ranks. */
-advfe_status afe_petsc_row_bound(void *context, const afe_blend *blend, double *bound);
+/* The row_bound of the backend. */
+advfe_status afe_petsc_row_bound(void *context, const afe_layout *layout, const afe_blend *blend,
+                                 const double *row_scale, double *bound);
 
 #endif

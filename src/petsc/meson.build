@@ -45,9 +45,9 @@ if not cc.has_header_symbol('petscconf.h', 'PETSC_HAVE_MUMPS', dependencies: pet
   message('This PETSc has no MUMPS, so libadvfe-petsc will refuse what needs a factorisation.')
 endif
 
-advfe_petsc_library = both_libraries('advfe-petsc',
-  'core.c', 'create.c', 'cuts.c', 'eigenvalues.c', 'matrix.c', 'meeting.c', 'output.c', 'owners.c',
-  'partition.c', 'solver.c',
+petsc_sources = files('calls.c', 'create.c', 'cuts.c', 'eigenvalues.c', 'matrix.c', 'meeting.c',
+  'output.c', 'owners.c', 'partition.c', 'solver.c')
+advfe_petsc_library = both_libraries('advfe-petsc', petsc_sources, stateless_sources,
   c_args: private_arguments,
   include_directories: private_include,
   dependencies: [petsc_dependencies, cc.find_library('m')],

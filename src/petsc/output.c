@@ -1,6 +1,7 @@
 /* A piece from each rank, and their index. */
 #include "src/io/snapshot.h"
 #include "src/mesh/facet.h"
+#include "src/operators/arguments.h"
 #include "src/petsc/partition.h"
 
 #include <advfe/petsc.h>
@@ -32,9 +33,9 @@ static bool is_common(afe_partition *partition, bool counts, uint64_t hash) {
 
 static advfe_status check_arguments(const advfe_snapshot *snapshot, advfe_operators *operators,
                                     const char *path) {
-    afe_partition *partition = afe_partition_of(operators);
-    AFE_REQUIRE_ALL(operators, path);
-    AFE_TRY(afe_together(partition, snapshot || !operators->space.mesh
+    afe_partition *partition = afe_ranks_of(operators)->context;
+    AFE_REQUIRE_ALL(afe_ranks_of(operators), path);
+    AFE_TRY(afe_together(partition, snapshot || !afe_space_of(operators)->mesh
                                         ? ADVFE_OK
                                         : AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                                                    "snapshot is NULL, but the rank has cells")));
@@ -53,17 +54,18 @@ static advfe_status check_arguments(const advfe_snapshot *snapshot, advfe_operat
 
 advfe_status advfe_snapshot_write_distributed(const advfe_snapshot *snapshot,
                                               advfe_operators *operators, const char *path) {
-    AFE_TRY(afe_core_connect());
+    afe_constructor unused = NULL;
+    AFE_TRY(advfe_private_connect(AFE_BUILD_STAMP, &unused));
     AFE_REQUIRE(operators);
-    afe_partition *partition = afe_partition_of(operators);
-    if (!partition) {
+    afe_partition *partition = afe_ranks_of(operators)->context;
+    if (afe_ranks_of(operators)->backend->agree != afe_partition_agree) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                         "operators is not distributed; use advfe_snapshot_write");
     }
     AFE_TRY(check_arguments(snapshot, operators, path));
     int pieces = snapshot != NULL; /* up to and with this rank's */
     (void)MPI_Scan(MPI_IN_PLACE, &pieces, 1, MPI_INT, MPI_SUM, partition->communicator);
-    const bool last = pieces == afe_largest(operators, pieces) && snapshot;
+    const bool last = pieces == afe_largest(afe_ranks_of(operators), pieces) && snapshot;
     AFE_TRY(afe_together(
         partition, snapshot ? advfe_snapshot_write_piece(snapshot, path, pieces - 1) : ADVFE_OK));
     return afe_together(partition,

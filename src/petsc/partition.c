@@ -13,13 +13,10 @@ advfe_status afe_partition_agree(void *context, advfe_status status) {
     }
     struct {
         advfe_status status;
-        char message[1024];
+        char message[AFE_MESSAGE_SIZE];
     } failure = {.status = status};
     (void)snprintf(failure.message, sizeof failure.message, "%s", advfe_last_error());
     (void)MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first, partition->communicator);
-    if (!afe_core) { /* This rank ran out of memory in its search for the table, and has said so. */
-        return failure.status;
-    }
     if (strncmp(failure.message, opening, strlen(opening)) == 0) {
         return AFE_FAIL(failure.status, "%s", failure.message);
     }
@@ -96,8 +93,6 @@ void afe_partition_destroy(void *context) {
     afe_free(partition->shared);
     afe_free(partition->owned);
     afe_free(partition->index);
-    afe_free(partition->inverse);
-    afe_free(partition->inner_inverse);
     afe_free(partition->spare);
     afe_free(partition);
 }

@@ -4,7 +4,7 @@
 #ifndef AFE_PETSC_PARTITION_H
 #define AFE_PETSC_PARTITION_H
 
-#include "src/petsc/core.h"
+#include "src/petsc/calls.h"
 
 #include <petscmat.h>
 #include <petscsf.h>
@@ -17,19 +17,17 @@ typedef struct {
     bool *shared;   /* for each row, whether another rank has it too */
     int32_t *owned; /* the owned rows, ascending */
     PetscInt owned_count, total;
-    PetscInt *index;       /* of each row among the owned rows of all ranks */
-    double *inverse;       /* M̃⁻¹ of the whole mesh */
-    double *inner_inverse; /* the same, but 0 in shared rows */
-    double *spare;         /* a vector */
-    Mat seam;              /* the shared rows of a matrix; made when first needed */
-    double product_cost;   /* nanoseconds, on the slowest rank */
+    PetscInt *index;     /* of each row among the owned rows of all ranks */
+    double *spare;       /* a vector */
+    Mat seam;            /* the shared rows of a matrix; made when first needed */
+    double product_time; /* nanoseconds, on the slowest rank */
 } afe_partition;
 
-static inline afe_partition *afe_partition_of(const advfe_operators *operators) {
-    return operators->ranks.context;
+static inline afe_partition *afe_partition_of(const afe_algebra *algebra) {
+    return algebra->ranks->context;
 }
 
-/* The functions of afe_ranks. The context is a partition, and the first two need only its
+/* The functions of the backend. The context is a partition, and the first two need only its
  * communicator and ranks. */
 advfe_status afe_partition_agree(void *context, advfe_status status);
 void afe_partition_reduce(void *context, afe_reduction how, int count, double *values);
@@ -65,9 +63,9 @@ PetscErrorCode afe_partition_spread(afe_partition *partition, Vec owned, afe_row
 /* owners.c: checks the numbers, and finds the owners, the ghosts and the indices. */
 advfe_status afe_partition_find_owners(afe_partition *partition, const int64_t *numbers);
 
-/* cuts.c: refuses a cell that two ranks have, and leaves in the space only those facets that are on
- * the boundary of the whole mesh. */
-advfe_status afe_partition_remove_cuts(afe_partition *partition, const int64_t *numbers,
-                                       afe_space *space);
+/* cuts.c: refuses a cell that two ranks have, and marks the space's facets that are not on the
+ * boundary of the whole mesh. */
+advfe_status afe_partition_find_cuts(afe_partition *partition, const int64_t *numbers,
+                                     bool *is_cut);
 
 #endif

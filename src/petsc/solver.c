@@ -1,6 +1,6 @@
 /* Linear systems by KSP. A complex one is solved as a real one with two unknowns in each row. */
-#include "src/petsc/backend.h"
 #include "src/petsc/matrix.h"
+#include "src/petsc/solvers.h"
 
 #include <float.h>
 #include <petscksp.h>
@@ -9,7 +9,7 @@
 enum { SOLVERS = 5, MOST_ITERATIONS = 200000, GMRES_BASIS = 8 };
 
 /* Beyond this skewness, a solve takes thousands of iterations. */
-static const double hopeless_skewness = 100, most_factor_entries = 4e8;
+static const double hopeless_skewness = 100;
 
 /* How a system is solved. The first three fix the pattern of its matrix and the kind of its KSP. */
 typedef struct {
@@ -20,8 +20,7 @@ typedef struct {
 
 typedef struct {
     int64_t last_use; /* 0 if it holds no system */
-    afe_system system;
-    uint64_t revision; /* of the flow; 0 if the system does not depend on it */
+    afe_operator system;
     method how;
     double turn[2]; /* the unit complex number by which the equation is multiplied */
     Mat matrix;
@@ -32,7 +31,7 @@ typedef struct {
 typedef struct {
     int64_t clock;
     solver solvers[SOLVERS];
-} state;
+} solver_cache;
 
 static void discard(solver *one) {
     if (afe_petsc_is_running()) {
@@ -44,53 +43,48 @@ static void discard(solver *one) {
     *one = (solver){0};
 }
 
-void afe_petsc_release(afe_algebra *algebra) {
-    state *cache = algebra->state;
+void afe_petsc_release(void *state) {
+    solver_cache *cache = state;
     for (int k = 0; k < SOLVERS && cache; k++) {
         discard(&cache->solvers[k]);
     }
     afe_free(cache);
 }
 
-static advfe_status choose_method(afe_algebra *algebra, afe_system system, method *how) {
-    const double weight = hypot(system.advection, system.imaginary);
-    *how = (method){.parts = system.imaginary != 0 ? 2 : 1, .symmetric = afe_is_mass_alone(system)};
-    if (weight != 0) {
-        AFE_TRY(afe_core->require(algebra, AFE_ROW_SUMS));
-        how->skewness = weight * algebra->bound[AFE_ROW_SUMS] / system.mass;
-    }
-    const double entries =
-        afe_core->factor_entries((double)afe_partition_of(algebra->operators)->total,
-                                 algebra->space->element->dimension) *
-        how->parts * how->parts;
-    const bool factor_pays = how->skewness > hopeless_skewness && entries <= most_factor_entries;
-    how->direct = algebra->solver == ADVFE_SOLVER_AUTOMATIC
-                      ? AFE_HAS_MUMPS && factor_pays
-                      : algebra->solver == ADVFE_SOLVER_DIRECT;
+static advfe_status choose_method(const afe_algebra *algebra, const afe_operator *matrix,
+                                  method *how) {
+    const advfe_solver asked = algebra->options.solver;
+    const bool factor_pays = AFE_HAS_MUMPS && matrix->spectrum.radius > hopeless_skewness &&
+                             matrix->factor_entries <= AFE_MOST_FACTOR_ENTRIES;
+    *how = (method){.parts = matrix->parts,
+                    .symmetric = matrix->is_definite,
+                    .direct = asked == ADVFE_SOLVER_AUTOMATIC ? factor_pays
+                                                              : asked == ADVFE_SOLVER_DIRECT,
+                    .skewness = matrix->spectrum.radius};
     return how->direct ? afe_petsc_require_factor("ADVFE_SOLVER_DIRECT", "take another solver")
                        : ADVFE_OK;
 }
 
-advfe_status afe_petsc_cost(afe_algebra *algebra, afe_system system, double *product,
-                            double *solve) {
-    *product = afe_partition_of(algebra->operators)->product_cost * algebra->fields;
-    method how;
-    AFE_TRY(choose_method(algebra, system, &how));
-    const double digits = -log(algebra->tolerance);
-    const double for_skewness = how.skewness > 0 ? digits / asinh(1 / how.skewness) : 0;
-    if (algebra->lumped) {
+advfe_status afe_petsc_estimate(afe_algebra *algebra, const afe_operator *matrix, double uses,
+                                afe_times *times) {
+    const double iteration_products = 4; /* the time of one of CG's, with its reductions */
+    (void)uses;
+    const afe_enclosure spectrum = matrix->spectrum;
+    const double digits = -log(algebra->options.tolerance);
+    const double for_skewness = spectrum.radius > 0 ? digits / asinh(1 / spectrum.radius) : 0;
+    double products = 0;
+    if (spectrum.low == spectrum.high) {
         /* Less than the series of one step, so that a single step is always KSP's. */
-        *solve = fmax(0, for_skewness / 2 - 1) * *product;
+        products = fmax(0, for_skewness / 2 - 1);
     } else {
-        const double spread = sqrt(afe_mass_spread(algebra->space));
-        const double for_mass = digits / log((spread + 1) / (spread - 1));
-        *solve = (how.symmetric ? 1 : 2 * how.parts) * 4 * (for_mass + for_skewness) * *product;
+        const double root = sqrt(spectrum.high / spectrum.low);
+        const double for_mass = digits / log((root + 1) / (root - 1));
+        const double of_gmres = matrix->is_definite ? 1 : 2 * matrix->parts;
+        products = of_gmres * iteration_products * (for_mass + for_skewness);
     }
+    times->product = afe_partition_of(algebra)->product_time * algebra->shape.fields;
+    times->solve = products * times->product;
     return ADVFE_OK;
-}
-
-static bool is_current(const afe_algebra *algebra, const solver *one) {
-    return one->last_use > 0 && (one->revision == 0 || one->revision == algebra->flow->revision);
 }
 
 static bool same_kind(method a, method b) {
@@ -99,53 +93,45 @@ static bool same_kind(method a, method b) {
 
 /* The solver that holds the system; else one of its kind that is out of date, so that memory stays
  * flat; else the one that has been idle longest. */
-static solver *claim(const afe_algebra *algebra, state *cache, afe_system system, method how) {
+static solver *claim(const afe_algebra *algebra, solver_cache *cache, const afe_operator *matrix,
+                     method how) {
     solver *idle = cache->solvers, *stale = NULL;
     for (solver *one = cache->solvers; one < cache->solvers + SOLVERS; one++) {
         if (one->last_use > 0 && same_kind(one->how, how)) {
-            if (afe_same_system(one->system, system)) {
+            if (afe_same_operator(&one->system, matrix)) {
                 return one;
             }
-            stale = is_current(algebra, one) ? stale : one;
+            stale = afe_is_current(algebra, one->system.revision) ? stale : one;
         }
         idle = one->last_use < idle->last_use ? one : idle;
     }
     return stale ? stale : idle;
 }
 
-static advfe_status unpack(afe_algebra *algebra, afe_system system, double *values) {
-    afe_blend blend;
-    double lumped = 0;
-    AFE_TRY(afe_core->blend(algebra, afe_real_part(system), &blend, &lumped));
-    afe_core->unpack(&algebra->space->layout, &blend, lumped, algebra->space->lumped, values);
-    return ADVFE_OK;
+static void unpack(const afe_algebra *algebra, const afe_entries *entries, double *values) {
+    afe_matrix_unpack(&algebra->space->layout, &entries->blend, entries->lumped,
+                      algebra->flow->masses->lumped, values);
 }
 
 /* R + iS becomes [R −S; S R]. Its spectrum is a cross, and once the arms are long they enclose the
  * origin. The equation is then turned until K's weight is real, which leaves a positive definite
  * symmetric part, so that restarted GMRES cannot stall. */
-static advfe_status unpack_blocks(afe_algebra *algebra, solver *one, double *values) {
-    const afe_system system = one->system;
+static void unpack_blocks(const afe_algebra *algebra, solver *one, double *values) {
     const int64_t entries = afe_csr_entries(&algebra->space->layout.graph);
-    const double angle = one->how.parts == 2 && one->how.skewness > 1
-                             ? -atan(system.imaginary / system.advection)
-                             : 0;
+    const double angle = one->how.skewness > 1 ? -one->system.phase : 0;
     const double c = one->turn[0] = cos(angle), s = one->turn[1] = sin(angle);
-    AFE_TRY(unpack(algebra,
-                   (afe_system){c * system.mass, c * system.advection - s * system.imaginary, 0,
-                                c * system.quadratic},
-                   values));
-    if (one->how.parts == 2) {
-        AFE_TRY(unpack(algebra,
-                       (afe_system){s * system.mass, s * system.advection + c * system.imaginary, 0,
-                                    s * system.quadratic},
-                       values + 2 * entries));
-        for (int64_t k = 0; k < entries; k++) {
-            values[entries + k] = -values[2 * entries + k];
-            values[3 * entries + k] = values[k];
-        }
+    unpack(algebra, &one->system.entries[0], values);
+    if (one->how.parts == 1) {
+        return;
     }
-    return ADVFE_OK;
+    unpack(algebra, &one->system.entries[1], values + entries);
+    for (int64_t k = 0; k < entries; k++) {
+        const double real = c * values[k] - s * values[entries + k];
+        const double imaginary = s * values[k] + c * values[entries + k];
+        values[k] = values[3 * entries + k] = real;
+        values[entries + k] = -imaginary;
+        values[2 * entries + k] = imaginary;
+    }
 }
 
 /* The diagonal of M is a multiple of M̃, so Jacobi's preconditioner gives a rate that depends
@@ -179,17 +165,17 @@ static PetscErrorCode take_values(afe_algebra *algebra, solver *one, const doubl
     PetscBool factors = PETSC_FALSE;
     PetscCall(MatSetValuesCOO(one->matrix, values, INSERT_VALUES));
     if (!one->ksp) {
-        PetscCall(create_ksp(afe_partition_of(algebra->operators), one));
+        PetscCall(create_ksp(afe_partition_of(algebra), one));
     }
     PetscCall(KSPGetPC(one->ksp, &preconditioner));
     PetscCall(
         PetscObjectTypeCompareAny((PetscObject)preconditioner, &factors, PCLU, PCCHOLESKY, ""));
-    algebra->counters[ADVFE_COUNTER_FACTORIZATIONS] += factors;
+    algebra->done.of[ADVFE_COUNTER_FACTORIZATIONS] += factors;
     return 0;
 }
 
 static advfe_status assemble(afe_algebra *algebra, solver *one) {
-    afe_partition *partition = afe_partition_of(algebra->operators);
+    afe_partition *partition = afe_partition_of(algebra);
     const afe_csr *graph = &algebra->space->layout.graph;
     const int parts = one->how.parts;
     if (!one->matrix) {
@@ -199,9 +185,7 @@ static advfe_status assemble(afe_algebra *algebra, solver *one) {
     advfe_status status =
         afe_all_allocated(partition, AFE_NEW(values, afe_csr_entries(graph) * parts * parts));
     if (status == ADVFE_OK) {
-        status = unpack_blocks(algebra, one, values);
-    }
-    if (status == ADVFE_OK) {
+        unpack_blocks(algebra, one, values);
         status = AFE_PETSC_ALL(partition, take_values(algebra, one, values));
     }
     afe_free(values);
@@ -210,13 +194,14 @@ static advfe_status assemble(afe_algebra *algebra, solver *one) {
 
 /* Adds to sums[0] for the reference and to sums[1] for M̃⁻¹b: the largest magnitude if `unit` is
  * NULL, and else the squares in that unit. */
-static void measure(const afe_partition *partition, int parts, const double *b,
-                    const double *reference, const double *unit, double sums[2]) {
+static void measure(const afe_algebra *algebra, int parts, const double *b, const double *reference,
+                    const double *unit, double sums[2]) {
+    const afe_partition *partition = afe_partition_of(algebra);
     for (int64_t k = 0; k < partition->owned_count; k++) {
         const int32_t row = partition->owned[k];
         const double load = parts == 2 ? fabs(b[2 * k]) + fabs(b[2 * k + 1]) : fabs(b[k]);
         const double values[] = {reference ? fabs(reference[row]) : 0,
-                                 load * partition->inverse[row]};
+                                 load * algebra->flow->masses->inverse[row]};
         for (int j = 0; j < 2; j++) {
             if (unit) {
                 sums[j] += (values[j] / unit[j]) * (values[j] / unit[j]);
@@ -230,14 +215,15 @@ static void measure(const afe_partition *partition, int parts, const double *b,
 /* Turns b, and divides it by the norm to which the tolerance is relative. Then one absolute
  * tolerance serves all fields, and no square overflows. The scale is infinite if b is not finite.
  */
-static PetscErrorCode normalize(afe_partition *partition, const solver *one,
+static PetscErrorCode normalize(const afe_algebra *algebra, const solver *one,
                                 const double *reference, double *scale) {
+    afe_partition *partition = afe_partition_of(algebra);
     const int parts = one->how.parts;
     double *b = NULL, largest[2] = {DBL_MIN, DBL_MIN}, squares[2] = {0};
     PetscCall(VecGetArray(one->b, &b));
-    measure(partition, parts, b, reference, NULL, largest);
+    measure(algebra, parts, b, reference, NULL, largest);
     afe_partition_reduce(partition, AFE_MAXIMUM, 2, largest);
-    measure(partition, parts, b, reference, largest, squares);
+    measure(algebra, parts, b, reference, largest, squares);
     afe_partition_reduce(partition, AFE_SUM, 2, squares);
     const double norm = fmax(largest[0] * sqrt(squares[0]),
                              largest[1] * sqrt(squares[1]) * (reference ? DBL_EPSILON : 1));
@@ -256,7 +242,7 @@ static PetscErrorCode normalize(afe_partition *partition, const solver *one,
  */
 static PetscErrorCode set_tolerances(const afe_algebra *algebra, const solver *one) {
     double relative = fmin(2 * DBL_EPSILON * (1 + one->how.skewness), 1e-6),
-           absolute = algebra->tolerance;
+           absolute = algebra->options.tolerance;
     PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_rtol", &relative, NULL));
     PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_atol", &absolute, NULL));
     return KSPSetTolerances(one->ksp, relative, absolute, PETSC_DEFAULT, PETSC_DEFAULT);
@@ -281,12 +267,12 @@ static PetscErrorCode find_reason(KSP ksp, KSPConvergedReason *reason) {
 static PetscErrorCode solve_field(afe_algebra *algebra, const solver *one,
                                   const afe_equation *equation, int64_t first,
                                   KSPConvergedReason *reason, PetscInt *iterations) {
-    afe_partition *partition = afe_partition_of(algebra->operators);
+    afe_partition *partition = afe_partition_of(algebra);
     const int parts = one->how.parts;
     double scale = 0;
     PetscCall(afe_partition_collect(partition, field_of(equation->b, parts, first), one->b));
-    PetscCall(normalize(partition, one, equation->reference ? equation->reference + first : NULL,
-                        &scale));
+    PetscCall(
+        normalize(algebra, one, equation->reference ? equation->reference + first : NULL, &scale));
     if (isfinite(scale)) {
         PetscCall(set_tolerances(algebra, one));
         PetscCall(KSPSolve(one->ksp, one->b, one->x));
@@ -313,29 +299,18 @@ static advfe_status check_reason(KSPConvergedReason reason, PetscInt iterations)
 
 static advfe_status solve_fields(afe_algebra *algebra, const solver *one,
                                  const afe_equation *equation) {
-    for (int field = 0; field < algebra->fields; field++) {
+    for (int field = 0; field < algebra->shape.fields; field++) {
         KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
         PetscInt iterations = 0;
-        const advfe_status status = AFE_PETSC(
-            solve_field(algebra, one, equation, field * algebra->stride, &reason, &iterations));
+        const advfe_status status = AFE_PETSC(solve_field(
+            algebra, one, equation, field * algebra->shape.stride, &reason, &iterations));
         if (!one->how.direct) {
-            algebra->counters[ADVFE_COUNTER_ITERATIONS] += iterations;
-            algebra->counters[ADVFE_COUNTER_PRODUCTS] +=
+            algebra->done.of[ADVFE_COUNTER_ITERATIONS] += iterations;
+            algebra->done.of[ADVFE_COUNTER_PRODUCTS] +=
                 iterations * one->how.parts * one->how.parts;
         }
-        AFE_TRY(afe_together(afe_partition_of(algebra->operators),
+        AFE_TRY(afe_together(afe_partition_of(algebra),
                              status == ADVFE_OK ? check_reason(reason, iterations) : status));
-    }
-    return ADVFE_OK;
-}
-
-static advfe_status divide_by_diagonal(const afe_algebra *algebra, const afe_equation *equation) {
-    afe_partition *partition = afe_partition_of(algebra->operators);
-    for (int64_t field = 0; field < algebra->fields; field++) {
-        double *x = equation->x[0] + field * algebra->stride;
-        afe_core->scale(algebra->stride, x, 1 / equation->system.mass, partition->inverse,
-                        equation->b[0] + field * algebra->stride, 0);
-        AFE_TRY(afe_partition_share(partition, true, x));
     }
     return ADVFE_OK;
 }
@@ -344,9 +319,8 @@ static advfe_status ensure_state(afe_algebra *algebra) {
     if (algebra->state) {
         return ADVFE_OK;
     }
-    state *made = NULL;
-    const advfe_status status =
-        afe_all_allocated(afe_partition_of(algebra->operators), AFE_NEW(made, 1));
+    solver_cache *made = NULL;
+    const advfe_status status = afe_all_allocated(afe_partition_of(algebra), AFE_NEW(made, 1));
     if (status == ADVFE_OK) {
         algebra->state = made;
     } else {
@@ -355,24 +329,20 @@ static advfe_status ensure_state(afe_algebra *algebra) {
     return status;
 }
 
-advfe_status afe_petsc_solve(afe_algebra *algebra, const afe_equation *equation) {
-    const afe_system system = equation->system;
-    if (algebra->lumped && afe_is_mass_alone(system)) {
-        return divide_by_diagonal(algebra, equation);
-    }
+advfe_status afe_petsc_solve(afe_algebra *algebra, const afe_operator *matrix,
+                             const afe_equation *equation) {
     method how;
     AFE_TRY(ensure_state(algebra));
-    AFE_TRY(choose_method(algebra, system, &how));
-    state *cache = algebra->state;
-    solver *one = claim(algebra, cache, system, how);
+    AFE_TRY(choose_method(algebra, matrix, &how));
+    solver_cache *cache = algebra->state;
+    solver *one = claim(algebra, cache, matrix, how);
     if (!same_kind(one->how, how)) {
         discard(one);
     }
     advfe_status status = ADVFE_OK;
-    if (!is_current(algebra, one) || !afe_same_system(one->system, system)) {
-        one->system = system;
+    if (!afe_same_operator(&one->system, matrix)) {
+        one->system = *matrix;
         one->how = how;
-        one->revision = how.symmetric ? 0 : algebra->flow->revision;
         status = assemble(algebra, one);
     }
     one->last_use = ++cache->clock;

@@ -1,7 +1,6 @@
 #include "src/space/space.h"
 
 #include "lib/vector.h"
-#include "src/space/assembly.h"
 
 #include <stdlib.h>
 
@@ -63,17 +62,6 @@ static void arrange_cells(afe_space *space, int32_t *scratch) {
     afe_parallel((int64_t)space->cell_count * 64, translate_task, &(translation){space, scratch});
 }
 
-static void assemble_masses(afe_space *space) {
-    const afe_layout *layout = &space->layout;
-    afe_assemble(space, (afe_integrand){.kind = AFE_INTEGRAND_MASS}, space->mass);
-    for (int32_t row = 0; row < space->size; row++) {
-        for (int slot = 0; slot < layout->slices[row / AFE_LANES].width; slot++) {
-            space->lumped[row] += space->mass[afe_layout_place(layout, row, slot)];
-        }
-        space->inverse[row] = 1 / space->lumped[row];
-    }
-}
-
 /* Makes the rest of a space whose mesh, element and counts are set. */
 static advfe_status build(afe_space *space) {
     const afe_kernels *kernels = NULL;
@@ -91,8 +79,6 @@ static advfe_status build(afe_space *space) {
         !AFE_NEW(space->first_cell, layout->slice_count + 2) ||
         !AFE_NEW(space->slots, cell_nodes * space->element->width) ||
         !AFE_NEW(space->facet_cell, space->facet_count) ||
-        !AFE_NEW(space->mass, layout->value_count) || !AFE_NEW(space->lumped, layout->stride) ||
-        !AFE_NEW(space->inverse, layout->stride) ||
         !AFE_NEW(scratch, afe_max(space->node_count, space->cell_count))) {
         return ADVFE_ERROR_MEMORY;
     }
@@ -100,7 +86,6 @@ static advfe_status build(afe_space *space) {
                       advfe_mesh_coordinates(space->mesh), space->coordinates);
     arrange_cells(space, scratch);
     afe_free(scratch);
-    assemble_masses(space);
     return ADVFE_OK;
 }
 
@@ -127,8 +112,7 @@ void afe_space_release(afe_space *space) {
     }
     void *const arrays[] = {space->row_of_node, space->node_of_point, space->coordinates,
                             space->cells,       space->mesh_cell,     space->first_cell,
-                            space->slots,       space->mass,          space->lumped,
-                            space->inverse,     space->facets,        space->facet_cell};
+                            space->slots,       space->facets,        space->facet_cell};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
         afe_free(arrays[k]);
     }

@@ -21,12 +21,9 @@ typedef struct {
     uint16_t *slots;     /* of each entry of each cell's matrix */
     afe_stencil stencil;
     afe_layout layout;
-    double *mass;             /* M */
-    double *lumped, *inverse; /* M̃ and M̃⁻¹ */
     int64_t facet_count;
-    afe_facet *facets;             /* of the boundary, by the mesh's cell numbers */
-    int32_t *facet_cell;           /* the same cells by our numbers */
-    const struct afe_ranks *ranks; /* NULL in one process */
+    afe_facet *facets;   /* of the boundary, by the mesh's cell numbers */
+    int32_t *facet_cell; /* the same cells by our numbers */
 } afe_space;
 
 /* The caller releases the space, whatever this returns. */

@@ -1,109 +1,32 @@
+/* The spectrum handle: it finds each value when asked, and keeps it until the flow changes. */
 #include "src/spectrum/spectrum.h"
 
-#include <string.h>
+#include "src/operators/arguments.h"
+#include "src/spectrum/margin.h"
 
-void afe_spectrum_init(advfe_spectrum *spectrum, advfe_operators *operators, advfe_mass mass) {
-    *spectrum = (advfe_spectrum){0};
-    afe_algebra_init(&spectrum->algebra, operators, mass, 1);
-    spectrum->algebra.tolerance = 1e-12;
-    spectrum->algebra.upcoming = 300; /* solves with the mass, for one eigenvalue */
-}
+/* Of an eigenvalue, and of the solves with the mass on the way to it. */
+static const double accuracy = 1e-8, solve_tolerance = 1e-12;
 
-void afe_spectrum_release(advfe_spectrum *spectrum) {
-    afe_algebra_release(&spectrum->algebra);
-    afe_free(spectrum->work);
-}
+typedef struct {
+    uint64_t revision;
+    double value;
+} kept;
 
-void afe_spectrum_reset(advfe_spectrum *spectrum, afe_flow *flow) {
-    afe_algebra_follow(&spectrum->algebra, flow);
-    memset(spectrum->revision, 0, sizeof spectrum->revision);
-}
+enum { PUBLIC_BOUNDS = ADVFE_BOUND_NORM_Q_UPPER + 1 };
 
-advfe_status afe_spectrum_sandwich(advfe_spectrum *spectrum, afe_sum first, afe_sum second,
-                                   const double *x, double *y) {
-    afe_algebra *algebra = &spectrum->algebra;
-    double *middle = spectrum->work + AFE_PENCIL_WORK * algebra->stride;
-    AFE_TRY(afe_algebra_multiply(algebra, second, x, 0, y));
-    AFE_TRY(afe_algebra_divide(algebra, y, middle));
-    return afe_algebra_multiply(algebra, first, middle, 0, y);
-}
+struct advfe_spectrum {
+    advfe_operators *operators;
+    afe_workbench bench;
+    kept bounds[PUBLIC_BOUNDS];
+    kept ceilings[AFE_NORMS];
+};
 
-static advfe_status apply_square(void *spectrum, const double *x, double *y) {
-    return afe_spectrum_sandwich(spectrum, (afe_sum){.transposed = 1}, (afe_sum){.advection = 1}, x,
-                                 y);
-}
-
-static afe_algebra *algebra_of(advfe_spectrum *spectrum) {
-    return &spectrum->algebra;
-}
-
-static advfe_status apply_quadratic(void *spectrum, const double *x, double *y) {
-    return afe_algebra_multiply(algebra_of(spectrum), (afe_sum){.quadratic = 1}, x, 0, y);
-}
-
-static advfe_status apply_mass(void *spectrum, const double *x, double *y) {
-    return afe_algebra_multiply(algebra_of(spectrum), (afe_sum){.mass = 1}, x, 0, y);
-}
-
-static advfe_status solve_mass(void *spectrum, const double *x, double *y) {
-    return afe_algebra_divide(algebra_of(spectrum), x, y);
-}
-
-static void sum_ranks(void *spectrum, double *value) {
-    afe_reduce(algebra_of(spectrum)->operators, AFE_SUM, 1, value);
-}
-
-/* ‖A‖² is the largest eigenvalue of (KᵀB⁻¹K, B), and ‖Q‖ that of (G, B). */
-static afe_pencil pencil_for(advfe_spectrum *spectrum, afe_eigen_kind kind) {
-    const afe_algebra *algebra = &spectrum->algebra;
-    return (afe_pencil){algebra->space->size,
-                        algebra->stride,
-                        spectrum,
-                        kind == AFE_EIGEN_NORM_A ? apply_square : apply_quadratic,
-                        apply_mass,
-                        solve_mass,
-                        sum_ranks,
-                        algebra->space->lumped,
-                        spectrum->work};
-}
-
-static double norm_from(afe_eigen_kind kind, double eigenvalue) {
-    return kind == AFE_EIGEN_NORM_A ? sqrt(fmax(eigenvalue, 0)) : fmax(eigenvalue, 0);
-}
-
-static advfe_status compute(advfe_spectrum *spectrum, afe_eigen_kind kind, double *value) {
-    afe_algebra *algebra = &spectrum->algebra;
-    AFE_TRY(afe_algebra_ensure(algebra, AFE_SPECTRUM_WORK, &spectrum->work));
-    if (kind > AFE_EIGEN_NORM_Q) {
-        return afe_spectrum_margin(spectrum, kind, value);
-    }
-    const afe_pencil pencil = pencil_for(spectrum, kind);
-    AFE_TRY(algebra->operators->backend->eigenvalue(algebra, &pencil, value));
-    *value = norm_from(kind, *value);
-    return ADVFE_OK;
-}
-
-advfe_status afe_spectrum_value(advfe_spectrum *spectrum, afe_eigen_kind kind, double *value) {
-    if (spectrum->revision[kind] != spectrum->algebra.flow->revision) {
-        AFE_TRY(compute(spectrum, kind, &spectrum->value[kind]));
-        spectrum->revision[kind] = spectrum->algebra.flow->revision;
-    }
-    *value = spectrum->value[kind];
-    return ADVFE_OK;
-}
-
-advfe_status afe_spectrum_probe(advfe_spectrum *spectrum, afe_eigen_kind kind, double threshold,
-                                double *norm) {
-    if (spectrum->revision[kind] == spectrum->algebra.flow->revision) {
-        *norm = spectrum->value[kind];
-        return ADVFE_OK;
-    }
-    AFE_TRY(afe_algebra_ensure(&spectrum->algebra, AFE_SPECTRUM_WORK, &spectrum->work));
-    const afe_pencil pencil = pencil_for(spectrum, kind);
-    afe_extremes ends;
-    AFE_TRY(afe_lanczos(&pencil, AFE_MOST_LANCZOS_STEPS,
-                        kind == AFE_EIGEN_NORM_A ? threshold * threshold : threshold, &ends));
-    *norm = norm_from(kind, ends.highest);
+static advfe_status fill(advfe_spectrum *made, advfe_operators *operators, advfe_mass mass) {
+    made->operators = afe_operators_retain(operators);
+    AFE_TRY(afe_algebra_create(operators, mass, 1, &made->bench.algebra));
+    afe_solver_options options = afe_algebra_options(made->bench.algebra);
+    options.tolerance = solve_tolerance;
+    afe_algebra_set_options(made->bench.algebra, options);
     return ADVFE_OK;
 }
 
@@ -113,40 +36,126 @@ advfe_status advfe_spectrum_create(advfe_operators *operators, advfe_mass mass,
         *spectrum = NULL;
     }
     AFE_REQUIRE(operators);
-    AFE_REQUIRE_ALL(operators, spectrum);
-    AFE_TRY(afe_check_enum(operators, "mass", (int)mass, ADVFE_MASS_LUMPED + 1));
+    const afe_ranks *ranks = afe_ranks_of(operators);
+    AFE_REQUIRE_ALL(ranks, spectrum);
+    AFE_TRY(afe_check_same_enum(ranks, "mass", (int)mass, AFE_MASS_KINDS));
     advfe_spectrum *made = NULL;
-    const advfe_status status =
-        afe_agree(operators, AFE_NEW(made, 1) ? ADVFE_OK : ADVFE_ERROR_MEMORY);
+    advfe_status status = afe_agree_on_memory(ranks, AFE_NEW(made, 1));
+    if (status == ADVFE_OK) {
+        status = fill(made, operators, mass);
+    }
     if (status != ADVFE_OK) {
-        afe_free(made);
+        advfe_spectrum_free(made);
         return status;
     }
-    afe_spectrum_init(made, afe_operators_retain(operators), mass);
     *spectrum = made;
     return ADVFE_OK;
 }
 
 void advfe_spectrum_free(advfe_spectrum *spectrum) {
     if (spectrum) {
-        afe_spectrum_release(spectrum);
-        advfe_operators_free(spectrum->algebra.operators);
+        afe_algebra_free(spectrum->bench.algebra);
+        afe_free(spectrum->bench.work);
+        advfe_operators_free(spectrum->operators);
         afe_free(spectrum);
     }
 }
 
-advfe_status advfe_spectrum_bound(advfe_spectrum *spectrum, advfe_bound bound, double *value) {
-    static const afe_eigen_kind kinds[] = {[ADVFE_BOUND_NORM_A] = AFE_EIGEN_NORM_A,
-                                           [ADVFE_BOUND_NORM_Q] = AFE_EIGEN_NORM_Q,
-                                           [ADVFE_BOUND_ETA] = AFE_EIGEN_ETA,
-                                           [ADVFE_BOUND_TAU0] = AFE_EIGEN_TAU0};
-    AFE_REQUIRE(spectrum);
-    AFE_REQUIRE_ALL(spectrum->algebra.operators, value);
-    AFE_TRY(afe_check_enum(spectrum->algebra.operators, "bound", (int)bound,
-                           ADVFE_BOUND_NORM_Q_UPPER + 1));
-    if (bound <= ADVFE_BOUND_TAU0) {
-        return afe_spectrum_value(spectrum, kinds[bound], value);
+afe_algebra *afe_spectrum_algebra(advfe_spectrum *spectrum) {
+    return spectrum->bench.algebra;
+}
+
+static uint64_t revision_of(const advfe_spectrum *spectrum) {
+    return afe_algebra_flow(spectrum->bench.algebra)->revision;
+}
+
+static advfe_status prepare(advfe_spectrum *spectrum) {
+    return afe_algebra_ensure(spectrum->bench.algebra, AFE_WORKBENCH_VECTORS,
+                              &spectrum->bench.work);
+}
+
+static double eigenvalue_of(afe_norm_name name, double norm) {
+    return pow(norm, afe_pencil_power(name));
+}
+
+static double norm_of(afe_norm_name name, double eigenvalue) {
+    return pow(fmax(eigenvalue, 0), 1.0 / afe_pencil_power(name));
+}
+
+advfe_status afe_spectrum_ceiling(advfe_spectrum *spectrum, afe_norm_name name, double *norm) {
+    kept *ceiling = &spectrum->ceilings[name];
+    if (ceiling->revision != revision_of(spectrum)) {
+        double bound = 0, eigenvalue = 0;
+        AFE_TRY(prepare(spectrum));
+        AFE_TRY(afe_algebra_bound_norm(spectrum->bench.algebra, name, &bound));
+        const afe_pencil pencil = afe_pencil_for(&spectrum->bench, name);
+        AFE_TRY(afe_lanczos_ceiling(&pencil, eigenvalue_of(name, bound), &eigenvalue));
+        *ceiling = (kept){revision_of(spectrum), fmin(norm_of(name, eigenvalue), bound)};
     }
-    return afe_algebra_bound(&spectrum->algebra,
-                             bound == ADVFE_BOUND_NORM_A_UPPER ? AFE_NORM_A : AFE_NORM_Q, value);
+    *norm = ceiling->value;
+    return ADVFE_OK;
+}
+
+advfe_status afe_spectrum_probe(advfe_spectrum *spectrum, afe_norm_name name, double threshold,
+                                afe_probe *probe) {
+    if (spectrum->ceilings[name].revision == revision_of(spectrum)) {
+        *probe = (afe_probe){.norm = spectrum->ceilings[name].value};
+        return ADVFE_OK;
+    }
+    AFE_TRY(prepare(spectrum));
+    const afe_pencil pencil = afe_pencil_for(&spectrum->bench, name);
+    afe_extremes ends;
+    AFE_TRY(afe_lanczos_against(&pencil, eigenvalue_of(name, threshold), &ends));
+    *probe = (afe_probe){norm_of(name, ends.highest), ends.steps * afe_pencil_power(name)};
+    return ADVFE_OK;
+}
+
+advfe_status afe_spectrum_exact_step(advfe_spectrum *spectrum, afe_sum regularizer, double *step) {
+    AFE_TRY(prepare(spectrum));
+    return afe_find_margin(&spectrum->bench, regularizer, AFE_MARGIN_EXACT_STEP, accuracy, step);
+}
+
+static advfe_status find_norm(advfe_spectrum *spectrum, afe_norm_name name, double *norm) {
+    AFE_TRY(prepare(spectrum));
+    const afe_pencil pencil = afe_pencil_for(&spectrum->bench, name);
+    double eigenvalue = 0;
+    AFE_TRY(afe_algebra_eigenvalue(spectrum->bench.algebra, &pencil, accuracy, &eigenvalue));
+    *norm = norm_of(name, eigenvalue);
+    return ADVFE_OK;
+}
+
+static advfe_status find_margin(advfe_spectrum *spectrum, afe_margin_name name, double *value) {
+    AFE_TRY(prepare(spectrum));
+    return afe_find_margin(&spectrum->bench, (afe_sum){.quadratic = 1}, name, accuracy, value);
+}
+
+static advfe_status find(advfe_spectrum *spectrum, advfe_bound bound, double *value) {
+    switch (bound) {
+    case ADVFE_BOUND_NORM_A:
+        return find_norm(spectrum, AFE_NORM_A, value);
+    case ADVFE_BOUND_NORM_Q:
+        return find_norm(spectrum, AFE_NORM_Q, value);
+    case ADVFE_BOUND_ETA:
+        return find_margin(spectrum, AFE_MARGIN_ETA, value);
+    case ADVFE_BOUND_TAU0:
+        return find_margin(spectrum, AFE_MARGIN_TAU0, value);
+    case ADVFE_BOUND_NORM_A_UPPER:
+        return afe_algebra_bound_norm(spectrum->bench.algebra, AFE_NORM_A, value);
+    default:
+        return afe_algebra_bound_norm(spectrum->bench.algebra, AFE_NORM_Q, value);
+    }
+}
+
+advfe_status advfe_spectrum_bound(advfe_spectrum *spectrum, advfe_bound bound, double *value) {
+    AFE_REQUIRE(spectrum);
+    const afe_ranks *ranks = afe_ranks_of(spectrum->operators);
+    AFE_REQUIRE_ALL(ranks, value);
+    AFE_TRY(afe_check_same_enum(ranks, "bound", (int)bound, PUBLIC_BOUNDS));
+    kept *known = &spectrum->bounds[bound];
+    if (known->revision != revision_of(spectrum)) {
+        AFE_TRY(find(spectrum, bound, &known->value));
+        known->revision = revision_of(spectrum);
+    }
+    *value = known->value;
+    return ADVFE_OK;
 }

@@ -1,48 +1,27 @@
-/* Eigenvalues of the operators, for the public spectrum and for a stepper's limits. */
+/* Eigenvalues of the operators, for a stepper's stable step. The public handle does that work. */
 #ifndef AFE_SPECTRUM_H
 #define AFE_SPECTRUM_H
 
-#include "src/operators/algebra.h"
+#include "src/algebra/algebra.h"
 
 #include <advfe/spectrum.h>
 
-typedef enum {
-    AFE_EIGEN_NORM_A,
-    AFE_EIGEN_NORM_Q,
-    AFE_EIGEN_ETA,
-    AFE_EIGEN_TAU0,
-    AFE_EIGEN_EXACT_LIMIT, /* τ*, with the algebra's custom matrix in place of G if it has one */
-    AFE_EIGEN_KINDS
-} afe_eigen_kind;
+/* The spectrum's own algebra, so that it can be told a flow to follow, and a solver. */
+afe_algebra *afe_spectrum_algebra(advfe_spectrum *spectrum);
 
-struct advfe_spectrum {
-    afe_algebra algebra;
-    double *work; /* AFE_SPECTRUM_WORK vectors */
-    uint64_t revision[AFE_EIGEN_KINDS];
-    double value[AFE_EIGEN_KINDS];
-};
+/* ‖A‖ or ‖Q‖, or at most 1e-4 of it more. Without ARPACK. */
+advfe_status afe_spectrum_ceiling(advfe_spectrum *spectrum, afe_norm_name name, double *norm);
 
-enum { AFE_SPECTRUM_WORK = AFE_PENCIL_WORK + 1 };
+typedef struct {
+    double norm;
+    int64_t products; /* with A or Q, that it took */
+} afe_probe;
 
-/* Neither allocates nor takes a reference. */
-void afe_spectrum_init(advfe_spectrum *spectrum, advfe_operators *operators, advfe_mass mass);
-void afe_spectrum_release(advfe_spectrum *spectrum);
+/* An estimate of ‖A‖ or ‖Q‖ that exceeds the threshold exactly if the norm does. Without ARPACK. */
+advfe_status afe_spectrum_probe(advfe_spectrum *spectrum, afe_norm_name name, double threshold,
+                                afe_probe *probe);
 
-/* Forgets the values, and turns to a flow, which may be the same. */
-void afe_spectrum_reset(advfe_spectrum *spectrum, afe_flow *flow);
-
-/* Computes a value, unless it is known for this revision of the flow. It may call ARPACK. */
-advfe_status afe_spectrum_value(advfe_spectrum *spectrum, afe_eigen_kind kind, double *value);
-
-/* A lower bound on ‖A‖ or ‖Q‖ that exceeds the threshold if the norm does. Without ARPACK. */
-advfe_status afe_spectrum_probe(advfe_spectrum *spectrum, afe_eigen_kind kind, double threshold,
-                                double *norm);
-
-/* y = first B⁻¹ second × x, a load. */
-advfe_status afe_spectrum_sandwich(advfe_spectrum *spectrum, afe_sum first, afe_sum second,
-                                   const double *x, double *y);
-
-/* η, τ0 or τ*, in margin.c. */
-advfe_status afe_spectrum_margin(advfe_spectrum *spectrum, afe_eigen_kind kind, double *value);
+/* τ* for the regulariser in a sum: G, or a matrix of the caller's. It is not kept. */
+advfe_status afe_spectrum_exact_step(advfe_spectrum *spectrum, afe_sum regularizer, double *step);
 
 #endif

@@ -1,24 +1,13 @@
 /* The time loop. It works on a copy, so that a failure leaves the caller's field as it was. */
 #include "lib/vector.h"
-#include "src/stepper/stepper.h"
+#include "src/stepper/pull.h"
+#include "src/stepper/step.h"
 
 #include <float.h>
 #include <string.h>
 
-/* The most steps between two looks of the guard. */
-enum { GUARD_INTERVAL = 32 };
-
-static int64_t *step_count(advfe_stepper *stepper) {
-    return &stepper->algebra.counters[ADVFE_COUNTER_STEPS];
-}
-
-advfe_status afe_stepper_poll(advfe_stepper *stepper) {
-    const bool interrupted = atomic_load(&stepper->state) == AFE_INTERRUPTED;
-    return afe_agree(stepper->operators,
-                     interrupted ? AFE_FAIL(ADVFE_ERROR_CALLBACK,
-                                            "the run was interrupted at time %g", stepper->time)
-                                 : ADVFE_OK);
-}
+/* A step may be off by this share of itself, where that saves a step or a factorisation. */
+static const double negligible_share = 1e-10;
 
 void advfe_stepper_interrupt(advfe_stepper *stepper) {
     int running = AFE_RUNNING;
@@ -28,39 +17,67 @@ void advfe_stepper_interrupt(advfe_stepper *stepper) {
 }
 
 static advfe_status call_monitor(advfe_stepper *stepper, const double *field) {
-    afe_watcher *monitor = &stepper->monitor;
-    const afe_space *space = stepper->algebra.space;
-    const int64_t length = (int64_t)stepper->algebra.fields * space->node_count;
+    afe_monitor *monitor = &stepper->monitor;
+    const afe_space *space = afe_space_of(stepper->operators);
+    const int64_t length = (int64_t)afe_stepper_fields(stepper) * space->node_count;
     if (!AFE_ENSURE(monitor->nodal, length)) {
         return ADVFE_ERROR_MEMORY;
     }
-    if (space->point_count < space->node_count) {
+    if (space->point_count < space->node_count) { /* Some nodes are in no cell. */
         memcpy(monitor->nodal, field, (size_t)length * sizeof *field);
     }
-    afe_space_export(space, stepper->algebra.fields, stepper->z, monitor->nodal);
+    afe_algebra_export(stepper->run.algebra, stepper->run.z, monitor->nodal);
     monitor->running = true;
     const int code =
-        monitor->function(*step_count(stepper), stepper->time, monitor->nodal, monitor->context);
+        monitor->function(stepper->steps_taken, stepper->time, monitor->nodal, monitor->context);
     monitor->running = false;
-    return code == 0
-               ? ADVFE_OK
-               : AFE_FAIL(ADVFE_ERROR_CALLBACK, "the monitor returned %d at step %lld, time %g",
-                          code, (long long)*step_count(stepper), stepper->time);
+    if (code != 0) {
+        return AFE_FAIL(ADVFE_ERROR_CALLBACK, "the monitor returned %d at step %lld, time %g", code,
+                        (long long)stepper->steps_taken, stepper->time);
+    }
+    return ADVFE_OK;
 }
 
+/* Steps of one size. */
 typedef struct {
     double step;
     int64_t steps;
     double end; /* the time after them; NaN if it is simply their sum */
 } leg;
 
-/* Without fusing, the time is summed step by step, as it would be over several calls. */
+static bool uses_history(const advfe_stepper *stepper) {
+    return afe_algebra_options(stepper->run.algebra).uses_history;
+}
+
+/* The error of a difference of two times. */
+static double rounding_of_times(double first, double second) {
+    return 4 * DBL_EPSILON * fmax(fabs(first), fabs(second));
+}
+
+/* A step that is a difference of times varies in its last bits. If it is a recent one but for
+ * those, that one is taken, whose factors and series are there. */
+static double settle_step(advfe_stepper *stepper, double step) {
+    double *recent = stepper->recent_steps;
+    const double rounding =
+        fmin(rounding_of_times(stepper->time, stepper->time + step), negligible_share * fabs(step));
+    if (!uses_history(stepper)) {
+        return step;
+    }
+    if (fabs(step - recent[0]) > rounding) {
+        const double settled = fabs(step - recent[1]) <= rounding ? recent[1] : step;
+        recent[1] = recent[0];
+        recent[0] = settled;
+    }
+    return recent[0];
+}
+
+/* Without a history, the time is summed step by step, as it would be over several calls. */
 static double time_after(const advfe_stepper *stepper, leg run, double start, int64_t done,
                          int64_t taken) {
     if (done == run.steps && !isnan(run.end)) {
         return run.end;
     }
-    if (stepper->algebra.learns) {
+    if (uses_history(stepper)) {
         return start + (double)done * run.step;
     }
     double time = stepper->time;
@@ -71,82 +88,84 @@ static double time_after(const advfe_stepper *stepper, leg run, double start, in
 }
 
 static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field) {
-    const afe_watcher *monitor = &stepper->monitor;
-    const double start = stepper->time;
+    const afe_monitor *monitor = &stepper->monitor;
+    const bool is_pulled = stepper->pull.callback.function != NULL;
+    const double start = stepper->time, step = run.steps > 0 ? settle_step(stepper, run.step) : 0;
     for (int64_t done = 0; done < run.steps;) {
+        const int64_t left = run.steps - done;
         const int64_t to_monitor =
-            monitor->function ? monitor->interval - *step_count(stepper) % monitor->interval
+            monitor->function ? monitor->interval - stepper->steps_taken % monitor->interval
                               : INT64_MAX;
-        const int64_t most = afe_min(run.steps - done, to_monitor);
+        const afe_steps steps = {
+            .length = step, .most = afe_min(left, to_monitor), .ahead = (double)left};
         int64_t taken = 1;
-        stepper->remaining = run.steps - done;
-        AFE_TRY(stepper->pull.function ? afe_take_pulled_step(stepper, run.step)
-                                       : afe_take_steps(stepper, run.step, most, false, &taken));
+        AFE_TRY(is_pulled ? afe_take_pulled_step(stepper, step)
+                          : afe_take_steps(stepper, steps, &taken));
         done += taken;
-        *step_count(stepper) += taken;
+        stepper->steps_taken += taken;
         stepper->time = time_after(stepper, run, start, done, taken);
-        const bool watching = afe_guard_is_watching(stepper);
-        if (most - taken <= watching || stepper->guard.steps >= GUARD_INTERVAL ||
-            (watching && stepper->pull.function)) {
-            AFE_TRY(afe_guard_check(stepper));
+        if (afe_guard_wants_look(&stepper->guard, &stepper->run, steps.most - taken, is_pulled)) {
+            AFE_TRY(afe_guard_look(&stepper->guard, &stepper->run, stepper->time));
         }
         if (monitor->function && taken == to_monitor) {
-            AFE_TRY(afe_agree(stepper->operators, call_monitor(stepper, field)));
+            AFE_TRY(afe_agree(afe_stepper_ranks(stepper), call_monitor(stepper, field)));
         }
         AFE_TRY(afe_stepper_poll(stepper));
     }
     return ADVFE_OK;
 }
 
-/* The norms that the guard needs anyway show whether the field is finite. */
+/* What the guard measures anyway shows whether the field is finite. */
 static advfe_status take_field(advfe_stepper *stepper, const double *field) {
-    afe_algebra *algebra = &stepper->algebra;
-    const afe_space *space = algebra->space;
+    afe_run *run = &stepper->run;
     if (!stepper->block) {
-        AFE_TRY(afe_algebra_ensure(algebra, AFE_STEPPER_WORK + 1, &stepper->block));
-        stepper->z = stepper->block;
-        for (int k = 0; k < AFE_STEPPER_WORK; k++) {
-            stepper->work[k] = stepper->block + (k + 1) * algebra->length;
+        AFE_TRY(afe_algebra_ensure(run->algebra, AFE_WORK_VECTORS + 1, &stepper->block));
+        run->z = stepper->block;
+        for (int k = 0; k < AFE_WORK_VECTORS; k++) {
+            run->work[k] = stepper->block + (k + 1) * afe_algebra_shape(run->algebra).length;
         }
     }
+    stepper->own_flow.setting = stepper->operators->flow.setting;
     bool finite = false;
-    if (space->size == space->node_count && !stepper->operators->ranks.agree) {
-        afe_space_import(space, algebra->fields, field, stepper->z);
-        AFE_TRY(afe_guard_start(stepper, &finite));
+    AFE_TRY(afe_algebra_import_rows(run->algebra, "field", field, run->z));
+    AFE_TRY(afe_guard_begin(&stepper->guard, run, &finite));
+    if (finite) {
+        return ADVFE_OK;
     }
-    if (!finite) {
-        AFE_TRY(afe_algebra_import(algebra, "field", field, stepper->z));
-        AFE_TRY(afe_guard_start(stepper, &finite));
-    }
-    return finite ? ADVFE_OK
-                  : AFE_FAIL(ADVFE_ERROR_ARGUMENT,
-                             "field is so large that its norm overflows; use other units");
+    AFE_TRY(afe_algebra_import(run->algebra, "field", field, run->z));
+    return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                    "field is so large that its norm overflows; use other units");
 }
 
-static void roll_back(advfe_stepper *stepper, double time, int64_t steps) {
-    stepper->time = time;
-    *step_count(stepper) = steps;
-    for (int field = 0; field < stepper->algebra.fields; field++) {
-        afe_tally *tally = &stepper->tallies[field];
-        memcpy(tally->balance, tally->saved, sizeof tally->saved);
-    }
-    /* A step that overflowed may have left NaN even in the tails that must hold zeros. */
-    if (stepper->block &&
-        afe_largest(stepper->operators,
-                    afe_vector_find_nonfinite((AFE_STEPPER_WORK + 1) * stepper->algebra.length,
-                                              stepper->block) >= 0) > 0) {
+/* Copies the tallies and the watches between their two halves. */
+static void copy_records(advfe_stepper *stepper, int from, int to) {
+    const size_t fields = (size_t)afe_stepper_fields(stepper);
+    afe_tally *tallies = stepper->tallies;
+    afe_watch *watches = stepper->guard.watches;
+    memcpy(tallies + (size_t)to * fields, tallies + (size_t)from * fields,
+           fields * sizeof *tallies);
+    memcpy(watches + (size_t)to * fields, watches + (size_t)from * fields,
+           fields * sizeof *watches);
+}
+
+/* A step that overflowed may have left NaN even in the tails that must hold zeros. */
+static void drop_spoilt_workspace(advfe_stepper *stepper) {
+    const int64_t length = (AFE_WORK_VECTORS + 1) * afe_algebra_shape(stepper->run.algebra).length;
+    if (stepper->block && afe_anywhere(afe_stepper_ranks(stepper),
+                                       afe_vector_find_nonfinite(length, stepper->block) >= 0)) {
         afe_free(stepper->block);
-        stepper->block = NULL;
-        afe_algebra_release(&stepper->algebra);
+        afe_free(stepper->mean);
+        stepper->block = stepper->mean = NULL;
+        afe_algebra_forget(stepper->run.algebra);
     }
 }
 
-static advfe_status check_run(advfe_stepper *stepper, leg whole) {
+static advfe_status check_run(const advfe_stepper *stepper, leg whole) {
     if (whole.steps < 0) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "steps is %lld; it must not be negative",
                         (long long)whole.steps);
     }
-    if (whole.steps >= INT64_MAX - *step_count(stepper) ||
+    if (whole.steps >= INT64_MAX - stepper->steps_taken ||
         !isfinite(stepper->time + (double)whole.steps * whole.step)) {
         return AFE_FAIL(ADVFE_ERROR_LIMIT,
                         "steps is %lld; with a step of %g, the count or the time would overflow",
@@ -155,28 +174,30 @@ static advfe_status check_run(advfe_stepper *stepper, leg whole) {
     return ADVFE_OK;
 }
 
+static advfe_status run_legs(advfe_stepper *stepper, const double *field, leg whole, leg rest) {
+    AFE_TRY(take_field(stepper, field));
+    AFE_TRY(run_leg(stepper, whole, field));
+    return run_leg(stepper, rest, field);
+}
+
 static advfe_status advance(advfe_stepper *stepper, double *field, leg whole, leg rest) {
-    AFE_TRY(afe_check_output(stepper->operators, "field", field));
-    AFE_TRY(afe_agree(stepper->operators, check_run(stepper, whole)));
-    AFE_TRY(afe_check_same(stepper->operators, "steps", (double)whole.steps));
+    enum { PRESENT, SAVED };
+    const afe_ranks *ranks = afe_stepper_ranks(stepper);
+    AFE_TRY(afe_check_output(ranks, afe_space_of(stepper->operators), "field", field));
+    AFE_TRY(afe_agree(ranks, check_run(stepper, whole)));
+    AFE_TRY(afe_check_same(ranks, "steps", (double)whole.steps));
     const double time = stepper->time;
-    const int64_t steps = *step_count(stepper);
-    for (int k = 0; k < stepper->algebra.fields; k++) {
-        afe_tally *tally = &stepper->tallies[k];
-        memcpy(tally->saved, tally->balance, sizeof tally->saved);
-    }
+    const int64_t steps_taken = stepper->steps_taken;
+    copy_records(stepper, PRESENT, SAVED);
     atomic_store(&stepper->state, AFE_RUNNING);
-    advfe_status status = take_field(stepper, field);
-    if (status == ADVFE_OK) {
-        status = run_leg(stepper, whole, field);
-    }
-    if (status == ADVFE_OK) {
-        status = run_leg(stepper, rest, field);
-    }
+    const advfe_status status = run_legs(stepper, field, whole, rest);
     if (status != ADVFE_OK) {
-        roll_back(stepper, time, steps);
+        stepper->time = time;
+        stepper->steps_taken = steps_taken;
+        copy_records(stepper, SAVED, PRESENT);
+        drop_spoilt_workspace(stepper);
     } else if (whole.steps + rest.steps > 0) {
-        afe_space_export(stepper->algebra.space, stepper->algebra.fields, stepper->z, field);
+        afe_algebra_export(stepper->run.algebra, stepper->run.z, field);
     }
     atomic_store(&stepper->state, AFE_IDLE);
     return status;
@@ -205,16 +226,15 @@ static advfe_status check_goal(const advfe_stepper *stepper, double time, double
 advfe_status advfe_stepper_advance_to(advfe_stepper *stepper, double *field, double time) {
     AFE_TRY(afe_stepper_check_idle(stepper));
     const double span = time - stepper->time, steps = span / stepper->step;
-    const double rounding =
-        4 * DBL_EPSILON * fmax(fabs(time), fabs(stepper->time)) / fabs(stepper->step);
-    AFE_TRY(afe_agree(stepper->operators, check_goal(stepper, time, steps, rounding)));
-    AFE_TRY(afe_check_same(stepper->operators, "time", time));
+    const double rounding = rounding_of_times(time, stepper->time) / fabs(stepper->step);
+    AFE_TRY(afe_agree(afe_stepper_ranks(stepper), check_goal(stepper, time, steps, rounding)));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "time", time));
     /* A rest that is only the rounding of the caller's times gets no step of its own. */
     const double nearest = fmax(0, round(steps));
-    const bool lands = fabs(steps - nearest) <= rounding + 1e-10 * fmin(nearest, 1);
+    const bool lands = fabs(steps - nearest) <= rounding + (nearest > 0 ? negligible_share : 0);
     const double whole = lands ? nearest : floor(steps);
     AFE_TRY(advance(stepper, field, (leg){stepper->step, (int64_t)whole, lands ? time : NAN},
-                    (leg){span - whole * stepper->step, !lands, time}));
+                    (leg){span - whole * stepper->step, lands ? 0 : 1, time}));
     stepper->time = time;
     return ADVFE_OK;
 }

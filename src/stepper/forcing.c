@@ -1,54 +1,15 @@
 #include "src/stepper/forcing.h"
 
-#include "lib/vector.h"
-#include "src/space/boundary.h"
-
 #include <string.h>
 
-/* The lower half of each rule. */
-static const struct {
-    double point, weight;
-} gauss[AFE_MOST_POINTS][2] = {
-    {{0.5, 1}},
-    {{0.21132486540518711775, 0.5}},
-    {{0.11270166537925831148, 5.0 / 18}, {0.5, 4.0 / 9}},
-    {{0.06943184420297371239, 0.17392742256872692869},
-     {0.33000947820757186760, 0.32607257743127307131}},
-};
-
-double afe_gauss_point(int points, int k) {
-    return 2 * k < points ? gauss[points - 1][k].point
-                          : 1 - gauss[points - 1][points - 1 - k].point;
-}
-
-static double gauss_weight(int points, int k) {
-    return gauss[points - 1][afe_min(k, points - 1 - k)].weight;
-}
-
-/* The derivatives at 0 of Lagrange's polynomials on the Gauss points. */
-static void interpolate(afe_forcing *forcing, int points) {
-    forcing->count = points;
-    for (int k = 0; k < points; k++) {
-        double derivative[AFE_MOST_POINTS] = {1};
-        for (int other = 0; other < points; other++) {
-            const double root = afe_gauss_point(points, other);
-            for (int j = points - 1; j >= 0 && other != k; j--) {
-                derivative[j] = ((j > 0 ? j * derivative[j - 1] : 0) - root * derivative[j]) /
-                                (afe_gauss_point(points, k) - root);
-            }
-        }
-        for (int j = 0; j < points; j++) {
-            forcing->taylor[j][k] = derivative[j];
-        }
-    }
-}
+enum { SAMPLED_VECTORS = 3 };
 
 advfe_status afe_forcing_set(afe_forcing *forcing, afe_algebra *algebra, afe_supply *supply,
                              const double *nodal_values, advfe_time_function function,
                              void *context) {
     double *values = NULL;
     /* A rank without nodes has no array to give. */
-    if (afe_largest(algebra->operators, nodal_values != NULL) > 0) {
+    if (afe_anywhere(afe_algebra_ranks(algebra), nodal_values != NULL)) {
         AFE_TRY(afe_algebra_ensure(algebra, 1, &values));
         const advfe_status status =
             afe_algebra_import(algebra, "nodal_values", nodal_values, values);
@@ -58,154 +19,186 @@ advfe_status afe_forcing_set(afe_forcing *forcing, afe_algebra *algebra, afe_sup
         }
     }
     afe_free(supply->values);
-    *supply = (afe_supply){supply->name, function, context, values};
+    *supply = (afe_supply){{supply->callback.name, function, context}, values};
     forcing->revision = 0;
     return ADVFE_OK;
 }
 
 void afe_forcing_release(afe_forcing *forcing) {
     double **const vectors[] = {&forcing->inflow.values, &forcing->source.values, &forcing->nodal,
-                                &forcing->loads};
+                                &forcing->load.vectors};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
         afe_free(*vectors[k]);
         *vectors[k] = NULL;
     }
+    afe_free(forcing->gains);
+    forcing->gains = NULL;
+    forcing->load.points = 0;
     forcing->revision = 0;
 }
 
-bool afe_forcing_uses(const afe_forcing *forcing, const afe_algebra *algebra,
-                      const afe_supply *supply) {
-    return (supply->function || supply->values) &&
-           (supply == &forcing->source || algebra->flow->setting.open);
+static bool is_given(const afe_supply *supply) {
+    return supply->callback.function || supply->values;
+}
+
+bool afe_forcing_has_inflow(const afe_forcing *forcing, const afe_algebra *algebra) {
+    return is_given(&forcing->inflow) && afe_flow_is_open(afe_algebra_flow(algebra));
 }
 
 bool afe_forcing_is_active(const afe_forcing *forcing, const afe_algebra *algebra) {
-    return afe_forcing_uses(forcing, algebra, &forcing->inflow) ||
-           afe_forcing_uses(forcing, algebra, &forcing->source);
+    return afe_forcing_has_inflow(forcing, algebra) || is_given(&forcing->source);
 }
 
-static advfe_status call(const char *name, advfe_time_function function, void *context, double time,
-                         int64_t count, double **nodal) {
-    if (!AFE_ENSURE(*nodal, count)) {
+static advfe_status call(afe_callback callback, double time, int64_t count, double **values) {
+    if (!AFE_ENSURE(*values, count)) {
         return ADVFE_ERROR_MEMORY;
     }
-    memset(*nodal, 0, (size_t)count * sizeof **nodal);
-    const int code = function(time, *nodal, context);
-    return code == 0
-               ? ADVFE_OK
-               : AFE_FAIL(ADVFE_ERROR_CALLBACK, "%s returned %d at time %g", name, code, time);
+    memset(*values, 0, (size_t)count * sizeof **values);
+    const int code = callback.function(time, *values, callback.context);
+    if (code != 0) {
+        return AFE_FAIL(ADVFE_ERROR_CALLBACK, "%s returned %d at time %g", callback.name, code,
+                        time);
+    }
+    return ADVFE_OK;
 }
 
-advfe_status afe_call(const afe_algebra *algebra, const char *name, advfe_time_function function,
-                      void *context, double time, int64_t count, double **nodal) {
-    return afe_agree(algebra->operators, call(name, function, context, time, count, nodal));
+advfe_status afe_call(const afe_ranks *ranks, afe_callback callback, double time, int64_t count,
+                      double **values) {
+    return afe_agree(ranks, call(callback, time, count, values));
+}
+
+static advfe_status sample(afe_forcing *forcing, afe_algebra *algebra, afe_supply *supply,
+                           double time, int slot) {
+    if (!supply->callback.function) {
+        return ADVFE_OK;
+    }
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    AFE_TRY(afe_algebra_ensure(algebra, SAMPLED_VECTORS, &supply->values));
+    AFE_TRY(afe_call(afe_algebra_ranks(algebra), supply->callback, time,
+                     (int64_t)shape.fields * afe_algebra_space(algebra)->node_count,
+                     &forcing->nodal));
+    return afe_algebra_import(algebra, supply->callback.name, forcing->nodal,
+                              supply->values + slot * shape.length);
 }
 
 advfe_status afe_forcing_sample(afe_forcing *forcing, afe_algebra *algebra, double time, int slot) {
-    afe_supply *const supplies[] = {&forcing->inflow, &forcing->source};
-    for (int k = 0; k < 2; k++) {
-        afe_supply *supply = supplies[k];
-        if (supply->function && afe_forcing_uses(forcing, algebra, supply)) {
-            AFE_TRY(afe_algebra_ensure(algebra, 3, &supply->values));
-            AFE_TRY(afe_call(algebra, supply->name, supply->function, supply->context, time,
-                             (int64_t)algebra->fields * algebra->space->node_count,
-                             &forcing->nodal));
-            AFE_TRY(afe_algebra_import(algebra, supply->name, forcing->nodal,
-                                       supply->values + slot * algebra->length));
-        }
+    if (afe_forcing_has_inflow(forcing, algebra)) {
+        AFE_TRY(sample(forcing, algebra, &forcing->inflow, time, slot));
+    }
+    return sample(forcing, algebra, &forcing->source, time, slot);
+}
+
+/* load += weight × B⁻g for one field, and what that brings on all ranks together. */
+static afe_inflow add_inflow(const afe_algebra *algebra, const afe_openings *openings,
+                             double weight, const double *g, double *load) {
+    const afe_inflow own = afe_openings_load(openings, weight, g, load);
+    double sums[] = {own.amount, own.absolute}, ends[] = {-own.lowest, own.highest};
+    afe_reduce(afe_algebra_ranks(algebra), AFE_SUM, 2, sums);
+    afe_reduce(afe_algebra_ranks(algebra), AFE_MAXIMUM, 2, ends);
+    return (afe_inflow){sums[0], sums[1], -ends[0], ends[1]};
+}
+
+advfe_status afe_forcing_amend_inflow(afe_forcing *forcing, afe_algebra *algebra, double weight,
+                                      const double *g) {
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    const afe_openings *openings = NULL;
+    AFE_TRY(afe_flow_openings(afe_algebra_flow(algebra), &openings));
+    for (int field = 0; field < shape.fields; field++) {
+        const int64_t first = field * shape.stride;
+        const afe_inflow inflow =
+            add_inflow(algebra, openings, weight, g + first, forcing->load.vectors + first);
+        forcing->gains[field].inflow.amount += weight * inflow.amount;
     }
     return ADVFE_OK;
 }
 
-advfe_status afe_forcing_add_inflow(afe_algebra *algebra, double weight, const double *g,
-                                    double *load, double share, afe_gain *gains) {
-    double sums[ADVFE_MAX_FIELDS];
-    AFE_TRY(afe_algebra_require(algebra, AFE_FACETS));
-    for (int field = 0; field < algebra->fields; field++) {
-        sums[field] =
-            afe_boundary_load(algebra->space, &algebra->flow->blocks, weight,
-                              g + field * algebra->stride, load + field * algebra->stride);
-    }
-    afe_reduce(algebra->operators, AFE_SUM, algebra->fields, sums);
-    for (int field = 0; field < algebra->fields; field++) {
-        gains[field].inflow += share * sums[field];
+/* `share` is that of this load's point in the mean over the step. */
+static advfe_status load_inflow(afe_forcing *forcing, afe_algebra *algebra, double share,
+                                double *load) {
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    const afe_openings *openings = NULL;
+    AFE_TRY(afe_flow_openings(afe_algebra_flow(algebra), &openings));
+    for (int field = 0; field < shape.fields; field++) {
+        const int64_t first = field * shape.stride;
+        const afe_inflow now =
+            add_inflow(algebra, openings, 1, forcing->inflow.values + first, load + first);
+        afe_inflow *gain = &forcing->gains[field].inflow;
+        gain->amount += share * now.amount;
+        gain->absolute += share * now.absolute;
+        gain->lowest = fmin(gain->lowest, now.lowest);
+        gain->highest = fmax(gain->highest, now.highest);
     }
     return ADVFE_OK;
 }
 
-static bool needs_norm(const afe_forcing *forcing, const afe_algebra *algebra) {
-    return forcing->measures || algebra->flow->setting.form != ADVFE_FORM_SYMMETRIC;
-}
-
-static void measure_inflow(afe_forcing *forcing, const afe_algebra *algebra, const double *load,
-                           double share) {
-    double squares[ADVFE_MAX_FIELDS];
-    for (int field = 0; field < algebra->fields; field++) {
-        const double *one = load + field * algebra->stride;
-        squares[field] = afe_vector_dot(algebra->space->size, algebra->space->inverse, one, one);
-    }
-    afe_reduce(algebra->operators, AFE_SUM, algebra->fields, squares);
-    for (int field = 0; field < algebra->fields; field++) {
-        forcing->gains[field].norm +=
-            share * sqrt(afe_mass_spread(algebra->space) * squares[field]);
-    }
-}
-
-static advfe_status add_source(afe_forcing *forcing, afe_algebra *algebra, double *load,
-                               double share) {
-    double sums[ADVFE_MAX_FIELDS];
+static advfe_status load_source(afe_forcing *forcing, afe_algebra *algebra, double share,
+                                double *load) {
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
     const double *source = forcing->source.values;
-    AFE_TRY(afe_algebra_multiply(algebra, (afe_sum){.mass = 1}, source, 1, load));
-    afe_algebra_weigh(algebra, source, algebra->space->lumped, sums);
-    for (int field = 0; field < algebra->fields; field++) {
-        forcing->gains[field].source += share * sums[field];
+    for (int field = 0; field < shape.fields; field++) {
+        afe_gauges *gain = &forcing->gains[field].source;
+        const afe_gauges now =
+            afe_algebra_gauge(algebra, source + field * shape.stride, (afe_gauges){.highest = 1});
+        gain->mean += share * now.mean;
+        gain->absolute += share * now.absolute;
+        gain->deviation += share * now.deviation;
+        gain->lowest = fmin(gain->lowest, now.lowest);
+        gain->highest = fmax(gain->highest, now.highest);
     }
-    if (needs_norm(forcing, algebra)) {
-        AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, source, sums));
-        for (int field = 0; field < algebra->fields; field++) {
-            forcing->gains[field].norm += share * sums[field];
-        }
+    return afe_algebra_multiply(algebra, (afe_sum){.mass = 1}, source, 1, load);
+}
+
+static advfe_status begin_load(afe_forcing *forcing, afe_algebra *algebra, int points) {
+    const int fields = afe_algebra_shape(algebra).fields;
+    forcing->revision = 0;
+    AFE_TRY(afe_algebra_ensure(algebra, AFE_MOST_POINTS, &forcing->load.vectors));
+    AFE_TRY(afe_agree_on_memory(afe_algebra_ranks(algebra), AFE_ENSURE(forcing->gains, fields)));
+    for (int field = 0; field < fields; field++) {
+        forcing->gains[field] = (afe_gain){.inflow = {.lowest = INFINITY, .highest = -INFINITY}};
     }
+    afe_load_interpolate(&forcing->load, points);
     return ADVFE_OK;
 }
 
 /* Makes the load at one Gauss point from the present values. */
-static advfe_status load_point(afe_forcing *forcing, afe_algebra *algebra, int points, int k) {
-    if (k == 0) {
-        AFE_TRY(afe_algebra_ensure(algebra, AFE_MOST_POINTS, &forcing->loads));
-        memset(forcing->gains, 0, (size_t)algebra->fields * sizeof *forcing->gains);
-        interpolate(forcing, points);
-        forcing->revision = 0;
+static advfe_status load_point(afe_forcing *forcing, afe_algebra *algebra, int k) {
+    const int64_t length = afe_algebra_shape(algebra).length;
+    const double share = afe_gauss_weight(forcing->load.points, k);
+    double *load = forcing->load.vectors + k * length;
+    memset(load, 0, (size_t)length * sizeof *load);
+    if (afe_forcing_has_inflow(forcing, algebra)) {
+        AFE_TRY(load_inflow(forcing, algebra, share, load));
     }
-    double *load = forcing->loads + k * algebra->length;
-    memset(load, 0, (size_t)algebra->length * sizeof *load);
-    if (afe_forcing_uses(forcing, algebra, &forcing->inflow) && forcing->inflow.values) {
-        AFE_TRY(afe_forcing_add_inflow(algebra, 1, forcing->inflow.values, load,
-                                       gauss_weight(points, k), forcing->gains));
-        if (needs_norm(forcing, algebra)) {
-            measure_inflow(forcing, algebra, load, gauss_weight(points, k));
-        }
-    }
-    return forcing->source.values ? add_source(forcing, algebra, load, gauss_weight(points, k))
-                                  : ADVFE_OK;
+    return is_given(&forcing->source) ? load_source(forcing, algebra, share, load) : ADVFE_OK;
 }
 
 advfe_status afe_forcing_load_present(afe_forcing *forcing, afe_algebra *algebra) {
-    forcing->count = 0;
-    return afe_forcing_is_active(forcing, algebra) ? load_point(forcing, algebra, 1, 0) : ADVFE_OK;
+    forcing->load.points = 0;
+    if (!afe_forcing_is_active(forcing, algebra)) {
+        return ADVFE_OK;
+    }
+    AFE_TRY(begin_load(forcing, algebra, 1));
+    return load_point(forcing, algebra, 0);
+}
+
+static bool changes_in_time(const afe_forcing *forcing, const afe_algebra *algebra) {
+    return forcing->source.callback.function ||
+           (forcing->inflow.callback.function && afe_forcing_has_inflow(forcing, algebra));
 }
 
 advfe_status afe_forcing_load(afe_forcing *forcing, afe_algebra *algebra, double time, double step,
                               int points) {
-    if (forcing->source.function || (forcing->inflow.function && algebra->flow->setting.open)) {
+    const uint64_t revision = afe_algebra_flow(algebra)->revision;
+    if (changes_in_time(forcing, algebra)) {
+        AFE_TRY(begin_load(forcing, algebra, points));
         for (int k = 0; k < points; k++) {
             AFE_TRY(
                 afe_forcing_sample(forcing, algebra, time + afe_gauss_point(points, k) * step, 0));
-            AFE_TRY(load_point(forcing, algebra, points, k));
+            AFE_TRY(load_point(forcing, algebra, k));
         }
-    } else if (forcing->revision != algebra->flow->revision) {
+    } else if (forcing->revision != revision) {
         AFE_TRY(afe_forcing_load_present(forcing, algebra));
-        forcing->revision = algebra->flow->revision;
+        forcing->revision = revision;
     }
     return ADVFE_OK;
 }

@@ -1,161 +1,249 @@
-/* Keeps an unstable run from ending well. The guard watches the norm, which is nearly free. Inflow,
- * sources and compression raise it too, so growth alone is only the cue to examine the step. */
-#include "src/space/boundary.h"
-#include "src/stepper/stepper.h"
+#include "src/stepper/guard.h"
 
-enum { PROBE_INTERVAL = 48 };
+#include "src/operators/matrices.h"
 
-/* A step that is too long for these need not show in the norm, so it is examined beforehand. Where
- * K is not skew, outflow or expansion can lower the norm while a few nodes blow up. */
-static bool is_examined_first(const advfe_stepper *stepper) {
-    const afe_limit_kind kind = stepper->scheme->limited_by;
-    return kind == AFE_BY_NORM_Q || kind == AFE_BY_UPWIND ||
-           (kind == AFE_BY_NORM_A && !afe_setting_is_skew(stepper->operators->flow.setting));
+#include <float.h>
+
+enum {
+    MOST_STEPS_UNSEEN = 32,
+    STEPS_FOR_ONE_EXAMINED = 4, /* so that examinations add at most a quarter to a run */
+};
+
+/* Factors by which a field may exceed its envelope. The ripples at a front stay within the first.
+ * A growing mode passes the second, and on the way there it doubles the deviation, which the
+ * scattering of a spike does not. */
+static const double ripples = 1.6, runaway = 8, runaway_deviation = 2;
+
+/* Differences below this share of the values are taken for the error of the solvers. */
+static const double least_resolution = 1e-6;
+
+static const afe_flow *flow_of(const afe_run *run) {
+    return afe_algebra_flow(run->algebra);
 }
 
-bool afe_guard_is_watching(const advfe_stepper *stepper) {
-    if (stepper->allow_growth || is_examined_first(stepper)) {
-        return false;
+/* Where K is not skew, outflow can lower the norm while a few nodes blow up. */
+static bool examines_on_growth(const afe_guard *guard, const afe_run *run) {
+    return !guard->is_off && run->scheme->method->examination == AFE_EXAMINE_ON_GROWTH &&
+           afe_flow_is_skew(flow_of(run));
+}
+
+static bool is_watching(const afe_guard *guard, const afe_run *run) {
+    return !guard->is_off && (run->scheme->method->examination != AFE_EXAMINE_NEVER ||
+                              flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM);
+}
+
+advfe_status afe_check_ever_stable(const afe_run *run) {
+    const afe_scheme *scheme = run->scheme;
+    if (scheme->stable_step && scheme->stable_step(0, run->parameter) == 0) {
+        return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
+                        "no step of %s%s is stable: each one grows the norm; use rk4 or "
+                        "crank_nicolson, or set ADVFE_OPTION_ALLOW_GROWTH to run it anyway",
+                        scheme->name, scheme->parameter.range ? " with θ < ½" : "");
     }
-    return stepper->scheme->limited_by != AFE_BY_NOTHING ||
-           stepper->operators->flow.setting.form != ADVFE_FORM_SYMMETRIC;
+    return ADVFE_OK;
 }
 
-static advfe_status check_walls(afe_algebra *algebra) {
-    if (!algebra->flow->setting.unset) {
+static advfe_status examine(afe_guard *guard, afe_run *run, double time, afe_depth depth) {
+    int64_t cost = 0;
+    const advfe_status status = run->scheme->method->examine(run, guard->step, depth, &cost);
+    if (status == ADVFE_ERROR_UNSTABLE) {
+        guard->wait = 0;
+        return AFE_FAIL(status,
+                        "%s is unstable at time %g: %s; take a step from "
+                        "advfe_stepper_stable_step, or set ADVFE_OPTION_ALLOW_GROWTH",
+                        run->scheme->name, time, advfe_last_error());
+    }
+    guard->wait += STEPS_FOR_ONE_EXAMINED * cost;
+    return status;
+}
+
+advfe_status afe_guard_admit(afe_guard *guard, afe_run *run, double time, double step) {
+    const double much_longer = 1.5;
+    if (fabs(step) > much_longer * guard->longest_step) {
+        guard->longest_step = fabs(step);
+        guard->wait = 0;
+    }
+    guard->step = fabs(step);
+    if (guard->is_off) {
         return ADVFE_OK;
     }
-    AFE_TRY(afe_algebra_require(algebra, AFE_CROSSING));
-    return afe_agree(algebra->operators,
-                     afe_flow_check_crossing(algebra->flow, algebra->bound[AFE_CROSSING]));
-}
-
-advfe_status afe_guard_admit(advfe_stepper *stepper, double step) {
-    AFE_TRY(afe_check_scheme(stepper));
-    AFE_TRY(check_walls(&stepper->algebra));
-    stepper->guard.step = step;
-    if (stepper->allow_growth) {
+    AFE_TRY(afe_check_ever_stable(run));
+    if (run->scheme->method->examination == AFE_EXAMINE_NEVER || examines_on_growth(guard, run)) {
         return ADVFE_OK;
     }
-    AFE_TRY(afe_check_ever_stable(stepper));
-    return is_examined_first(stepper) ? afe_check_limit(stepper, step) : ADVFE_OK;
+    return examine(guard, run, time, guard->wait == 0 ? AFE_THOROUGH : AFE_GLANCE);
 }
 
-/* Where only overflow is looked for, the cheaper norm will do. */
-static advfe_status measure(advfe_stepper *stepper, double *norms, bool *finite) {
-    AFE_TRY(afe_algebra_norm(&stepper->algebra,
-                             afe_guard_is_watching(stepper) ? (afe_sum){.mass = 1}
-                                                            : (afe_sum){.lumped = 1},
-                             stepper->z, norms));
+void afe_guard_note(afe_guard *guard, const afe_run *run, const afe_forcing *forcing, double step,
+                    int64_t count) {
+    const afe_flow *flow = flow_of(run);
+    const double growth = (double)count * afe_formula_of(run, step).growth;
+    const bool loaded = afe_forcing_is_active(forcing, run->algebra);
+    const bool zeros_come_in =
+        afe_flow_is_open(flow) && !afe_forcing_has_inflow(forcing, run->algebra);
+    guard->steps += count;
+    guard->wait = afe_max(guard->wait - count, 0);
+    guard->growth += growth;
+    guard->loaded |= loaded;
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
+        afe_watch *watch = &guard->watches[field];
+        if (growth > 0 || zeros_come_in) {
+            afe_envelope_add_fading(&watch->envelope, exp(growth));
+        }
+        if (loaded) {
+            const afe_gain gain = forcing->gains[field];
+            afe_envelope_add_load(&watch->envelope, gain, step, flow->masses->total);
+            watch->calm_deviation += fabs(step) * gain.source.deviation;
+        }
+    }
+}
+
+bool afe_guard_wants_look(const afe_guard *guard, const afe_run *run, int64_t steps_left,
+                          bool is_fleeting) {
+    /* Growth is seen best in one step by itself, and can be examined only in its own flow. */
+    const bool is_telling = examines_on_growth(guard, run) && (steps_left == 1 || is_fleeting);
+    return steps_left == 0 || guard->steps >= MOST_STEPS_UNSEEN || is_telling;
+}
+
+/* Gauges the fields, and says whether they are finite. Where only that is asked, a norm will do. */
+static advfe_status measure(const afe_guard *guard, afe_run *run, afe_gauges *now, bool *finite) {
+    afe_algebra *algebra = run->algebra;
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    const double root_of_measure = sqrt(flow_of(run)->masses->total);
+    double norms[ADVFE_MAX_FIELDS];
+    if (!is_watching(guard, run)) {
+        AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.lumped = 1}, run->z, norms));
+    }
+    for (int field = 0; field < shape.fields && is_watching(guard, run); field++) {
+        const double *z = run->z + field * shape.stride;
+        now[field] = afe_algebra_gauge(algebra, z, guard->watches[field].last);
+        norms[field] = root_of_measure * hypot(now[field].mean, now[field].deviation);
+    }
     *finite = true;
-    for (int field = 0; field < stepper->algebra.fields; field++) {
+    for (int field = 0; field < shape.fields; field++) {
         *finite = *finite && isfinite(norms[field]);
     }
-    return ADVFE_OK;
-}
-
-static void restart(advfe_stepper *stepper, const double *norms) {
-    for (int field = 0; field < stepper->algebra.fields; field++) {
-        stepper->tallies[field].norm = norms[field];
-        stepper->tallies[field].allowance = 0;
-    }
-    stepper->guard.steps = 0;
-    stepper->guard.elapsed = stepper->guard.growth = 0;
-}
-
-advfe_status afe_guard_start(advfe_stepper *stepper, bool *finite) {
-    double norms[ADVFE_MAX_FIELDS];
-    AFE_TRY(measure(stepper, norms, finite));
-    restart(stepper, norms);
-    return ADVFE_OK;
-}
-
-/* The first field whose norm exceeds what the formula, the load and rounding allow, or −1. */
-static int find_growth(const advfe_stepper *stepper, const double *norms, double growth,
-                       double load_weight) {
-    const afe_algebra *algebra = &stepper->algebra;
-    const double rounding = 1e-12 + (double)stepper->guard.steps *
-                                        (1e-13 + (algebra->lumped ? 0 : 8 * algebra->tolerance));
-    for (int field = 0; field < algebra->fields; field++) {
-        const afe_tally *tally = &stepper->tallies[field];
-        if (norms[field] * exp(-growth) >
-            (tally->norm + load_weight * tally->allowance) * (1 + rounding) + 1e-290) {
-            return field;
+    if (*finite && examines_on_growth(guard, run) && !afe_algebra_mass_is_diagonal(algebra)) {
+        afe_algebra_center(algebra, run->z, run->work[0]);
+        AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->work[0], norms));
+        for (int field = 0; field < shape.fields; field++) {
+            now[field].deviation = norms[field] / root_of_measure;
         }
     }
-    return -1;
-}
-
-static advfe_status refuse_growth(const advfe_stepper *stepper, const double *norms,
-                                  double load_weight) {
-    const int field = find_growth(stepper, norms, 0, load_weight);
-    if (field < 0) {
-        return ADVFE_OK;
-    }
-    return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
-                    "%s is unstable at time %g: with a step of %g the norm grew by %.3g of itself; "
-                    "take a step from advfe_stepper_stable_step, or set ADVFE_OPTION_ALLOW_GROWTH",
-                    stepper->scheme->name, stepper->time, stepper->step,
-                    1 - stepper->tallies[field].norm / norms[field]);
-}
-
-/* The exact limit is too dear to examine, but K is skew, so only a source adds to the norm. Since
- * slow growth could hide behind that, a step without the source is tried now and then. */
-static advfe_status judge_by_norm(advfe_stepper *stepper, const double *norms) {
-    if (!afe_forcing_is_active(&stepper->forcing, &stepper->algebra)) {
-        return refuse_growth(stepper, norms, 0);
-    }
-    double norm = 0, before[ADVFE_MAX_FIELDS], after[ADVFE_MAX_FIELDS];
-    AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_NORM_A, &norm));
-    AFE_TRY(refuse_growth(stepper, norms, 1 + stepper->step * norm / 2));
-    stepper->guard.unprobed += stepper->guard.steps;
-    stepper->guard.age += stepper->guard.steps;
-    /* What grows fast shows early, so a new step is probed more often. */
-    if (stepper->guard.unprobed < afe_min(stepper->guard.age / 8, PROBE_INTERVAL)) {
-        return ADVFE_OK;
-    }
-    AFE_TRY(afe_probe_step(stepper, stepper->guard.step, before, after));
-    restart(stepper, before);
-    stepper->guard.steps = 1;
-    AFE_TRY(refuse_growth(stepper, after, 0));
-    stepper->guard.unprobed = 0;
     return ADVFE_OK;
 }
 
-static advfe_status judge(advfe_stepper *stepper, const double *norms) {
-    const afe_guard *guard = &stepper->guard;
-    if (stepper->scheme->limited_by == AFE_BY_MARGIN) {
-        return judge_by_norm(stepper, norms);
-    }
-    if (find_growth(stepper, norms, guard->growth, 0) < 0) {
-        return ADVFE_OK;
-    }
-    if (stepper->scheme->limited_by == AFE_BY_NOTHING) {
-        /* Long implicit steps towards a steady state are sound. So the load is not held against
-         * them, nor a growth that compression explains and that shows no pole to be near. */
-        double rate = 0;
-        AFE_TRY(afe_algebra_bound(&stepper->algebra, AFE_COMPRESSION, &rate));
-        if (find_growth(stepper, norms, fmin(rate * guard->elapsed, log(2) * (double)guard->steps),
-                        1) < 0) {
-            return ADVFE_OK;
+static void remember(afe_guard *guard, const afe_run *run, const afe_gauges *now) {
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
+        afe_watch *watch = &guard->watches[field];
+        watch->is_begun = is_watching(guard, run);
+        if (watch->is_begun) {
+            watch->last = now[field];
+            afe_envelope_tighten(&watch->envelope, now[field]);
         }
     }
-    return afe_check_limit(stepper, guard->step);
+    guard->steps = 0;
+    guard->growth = 0;
+    guard->loaded = false;
 }
 
-advfe_status afe_guard_check(advfe_stepper *stepper) {
-    double norms[ADVFE_MAX_FIELDS];
+advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
+    afe_gauges now[ADVFE_MAX_FIELDS];
+    AFE_TRY(measure(guard, run, now, finite));
+    if (!*finite) {
+        return ADVFE_OK;
+    }
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields && is_watching(guard, run);
+         field++) {
+        afe_watch *watch = &guard->watches[field];
+        if (watch->is_begun) {
+            afe_envelope_follow_host(&watch->envelope, watch->last, now[field]);
+            watch->calm_deviation += fmax(now[field].deviation - watch->last.deviation, 0);
+        } else {
+            *watch = (afe_watch){.envelope = afe_envelope_of(now[field]),
+                                 .examined_excess = 1,
+                                 .calm_deviation = now[field].deviation};
+        }
+    }
+    remember(guard, run, now);
+    return ADVFE_OK;
+}
+
+/* ‖z‖² is the sum of the squares of the mean and the deviation. While the mean stands still it is
+ * left out, so that a large one does not drown the growth of the rest. */
+static bool has_grown(const afe_guard *guard, const afe_run *run, afe_gauges before,
+                      afe_gauges now) {
+    const double tolerance = afe_algebra_options(run->algebra).tolerance;
+    const double rounding = 1e-12 + (double)guard->steps * (1e-13 + 8 * tolerance);
+    const double norm = hypot(before.mean, before.deviation);
+    if (guard->growth == 0 && fabs(now.mean - before.mean) <= rounding * norm) {
+        return now.deviation > before.deviation * (1 + rounding) + DBL_EPSILON * norm;
+    }
+    return hypot(now.mean, now.deviation) * exp(-guard->growth) > norm * (1 + rounding);
+}
+
+static double excess_of(const afe_run *run, const afe_watch *watch, afe_kept kept, afe_gauges now) {
+    const double resolution =
+        fmax(least_resolution, 100 * afe_algebra_options(run->algebra).tolerance);
+    return afe_envelope_excess(watch->envelope, kept, now, resolution);
+}
+
+/* A load raises the norm too, so under one the step is examined as often as that is paid for. The
+ * range shows growth on cells too small to count in the norm. */
+static advfe_status check_step(afe_guard *guard, afe_run *run, double time, const afe_gauges *now) {
+    const bool heeds_growth = examines_on_growth(guard, run) && !guard->loaded;
+    bool suspect = examines_on_growth(guard, run) && guard->loaded && guard->wait == 0;
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
+        afe_watch *watch = &guard->watches[field];
+        const double excess = excess_of(run, watch, AFE_KEEPS_RANGE, now[field]);
+        const bool overshoots = excess > ripples * watch->examined_excess;
+        if (overshoots || excess < watch->examined_excess / ripples) {
+            watch->examined_excess = excess;
+        }
+        suspect |= overshoots || (heeds_growth && has_grown(guard, run, watch->last, now[field]));
+    }
+    return suspect ? examine(guard, run, time, AFE_THOROUGH) : ADVFE_OK;
+}
+
+static advfe_status check_modes(afe_guard *guard, const afe_run *run, double time,
+                                const afe_gauges *now) {
+    const afe_form *form = flow_of(run)->setting.form;
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
+        afe_watch *watch = &guard->watches[field];
+        const double excess = excess_of(run, watch, form->keeps, now[field]);
+        if (excess <= ripples) {
+            watch->calm_deviation = now[field].deviation;
+        }
+        if (excess > runaway && now[field].deviation > runaway_deviation * watch->calm_deviation) {
+            return AFE_FAIL(
+                ADVFE_ERROR_UNSTABLE,
+                "%s is unstable at time %g: %s is %.3g times what the %s equation allows. The "
+                "velocity's divergence on this mesh feeds a growing mode, unless the step of %g is "
+                "above that of advfe_stepper_stable_step; use the balanced form, "
+                "ADVFE_FORM_BALANCED, or for a flow that truly compresses, fct or a finer mesh",
+                run->scheme->name, time, form->keeps == AFE_KEEPS_RANGE ? "the range of z" : "∫|z|",
+                excess, form->name, guard->step);
+        }
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_guard_look(afe_guard *guard, afe_run *run, double time) {
+    afe_gauges now[ADVFE_MAX_FIELDS];
     bool finite = false;
-    AFE_TRY(measure(stepper, norms, &finite));
+    AFE_TRY(measure(guard, run, now, &finite));
     if (!finite) {
         return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
                         "the field overflowed before time %g, under %s with a step of %g; take a "
                         "step from advfe_stepper_stable_step",
-                        stepper->time, stepper->scheme->name, stepper->step);
+                        time, run->scheme->name, guard->step);
     }
-    if (afe_guard_is_watching(stepper)) {
-        AFE_TRY(judge(stepper, norms));
+    if (!guard->is_off && run->scheme->method->examination != AFE_EXAMINE_NEVER) {
+        AFE_TRY(check_step(guard, run, time, now));
     }
-    restart(stepper, norms);
+    if (!guard->is_off && flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM) {
+        AFE_TRY(check_modes(guard, run, time, now));
+    }
+    remember(guard, run, now);
     return ADVFE_OK;
 }

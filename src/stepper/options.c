@@ -1,3 +1,4 @@
+/* The options of a stepper. */
 #include "src/stepper/stepper.h"
 
 static const char *const names[] = {"ADVFE_OPTION_THETA",      "ADVFE_OPTION_BETA",
@@ -10,7 +11,7 @@ static bool is_parameter(advfe_option option) {
 }
 
 static advfe_status check_option(const afe_scheme *scheme, advfe_option option) {
-    AFE_TRY(afe_check_enum(NULL, "option", (int)option, sizeof names / sizeof *names));
+    AFE_TRY(afe_check_enum("option", (int)option, sizeof names / sizeof *names));
     const afe_parameter *own = &scheme->parameter;
     if (is_parameter(option) && (!own->range || own->option != option)) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
@@ -39,28 +40,38 @@ static advfe_status check_value(const afe_scheme *scheme, advfe_option option, d
     return ADVFE_OK;
 }
 
+static void choose_solver(afe_algebra *algebra, advfe_solver solver) {
+    afe_solver_options solving = afe_algebra_options(algebra);
+    solving.solver = solver;
+    afe_algebra_set_options(algebra, solving);
+}
+
 advfe_status advfe_stepper_set_option(advfe_stepper *stepper, advfe_option option, double value) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_agree(stepper->operators, check_value(stepper->scheme, option, value)));
-    AFE_TRY(afe_check_same(stepper->operators, "option", option));
-    AFE_TRY(afe_check_same(stepper->operators, "value", value));
+    AFE_TRY(afe_agree(afe_stepper_ranks(stepper), check_value(stepper->run.scheme, option, value)));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "option", option));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "value", value));
+    afe_run *run = &stepper->run;
+    afe_solver_options solving = afe_algebra_options(run->algebra);
     switch (option) {
     case ADVFE_OPTION_ALLOW_GROWTH:
-        stepper->allow_growth = value != 0;
+        stepper->guard.is_off = value != 0;
         break;
     case ADVFE_OPTION_FUSE_STEPS:
-        stepper->algebra.learns = value != 0;
+        solving.uses_history = value != 0;
         break;
     case ADVFE_OPTION_TOLERANCE:
-        stepper->algebra.tolerance = value;
+        solving.tolerance = value;
         break;
     case ADVFE_OPTION_SOLVER:
-        stepper->algebra.solver = stepper->spectrum.algebra.solver = (advfe_solver)value;
+        solving.solver = (advfe_solver)value;
+        choose_solver(afe_spectrum_algebra(run->spectrum), solving.solver);
         break;
     default:
-        stepper->parameter = value;
-        stepper->guard.revision = 0;
+        run->parameter = value;
+        run->examined.revision = 0;
     }
+    afe_algebra_set_options(run->algebra, solving);
     return ADVFE_OK;
 }
 
@@ -68,11 +79,12 @@ advfe_status advfe_stepper_option(const advfe_stepper *stepper, advfe_option opt
                                   double *value) {
     AFE_REQUIRE(stepper);
     AFE_REQUIRE(value);
-    AFE_TRY(check_option(stepper->scheme, option));
-    const double others[] = {[ADVFE_OPTION_ALLOW_GROWTH] = stepper->allow_growth,
-                             [ADVFE_OPTION_FUSE_STEPS] = stepper->algebra.learns,
-                             [ADVFE_OPTION_TOLERANCE] = stepper->algebra.tolerance,
-                             [ADVFE_OPTION_SOLVER] = stepper->algebra.solver};
-    *value = is_parameter(option) ? stepper->parameter : others[option];
+    AFE_TRY(check_option(stepper->run.scheme, option));
+    const afe_solver_options solving = afe_algebra_options(stepper->run.algebra);
+    const double others[] = {[ADVFE_OPTION_ALLOW_GROWTH] = stepper->guard.is_off,
+                             [ADVFE_OPTION_FUSE_STEPS] = solving.uses_history,
+                             [ADVFE_OPTION_TOLERANCE] = solving.tolerance,
+                             [ADVFE_OPTION_SOLVER] = solving.solver};
+    *value = is_parameter(option) ? stepper->run.parameter : others[option];
     return ADVFE_OK;
 }

@@ -9,6 +9,14 @@ typedef struct {
     int index_base;
 } given;
 
+typedef struct {
+    afe_layout layout;
+    double *values;
+} sliced;
+
+/* An entry may differ from its mirror image by this share of the largest in its row. */
+static const double most_asymmetry = 1e-10;
+
 static advfe_status check_rows(const afe_space *space, const int64_t *row_starts, int index_base) {
     AFE_REQUIRE(row_starts);
     AFE_TRY(afe_check_index_base(index_base));
@@ -77,7 +85,7 @@ static advfe_status check_symmetry(const afe_space *space, const afe_csr *matrix
         for (int64_t k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
             const int64_t mirror = afe_csr_find(matrix, matrix->column[k], row);
             const double mirrored = mirror < 0 ? 0 : matrix->real[mirror];
-            if (!(fabs(matrix->real[k] - mirrored) <= 1e-10 * largest)) {
+            if (!(fabs(matrix->real[k] - mirrored) <= most_asymmetry * largest)) {
                 return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                                 "values is not symmetric: the entry of nodes %d and %d is %.12g, "
                                 "and its mirror image %.12g; give both triangles",
@@ -91,7 +99,7 @@ static advfe_status check_symmetry(const afe_space *space, const afe_csr *matrix
 }
 
 /* The layout takes the matrix over. */
-static advfe_status slice(const afe_space *space, afe_csr *matrix, afe_custom *custom) {
+static advfe_status slice(const afe_space *space, afe_csr *matrix, sliced *custom) {
     afe_layout *layout = &custom->layout;
     AFE_TRY(afe_layout_create(matrix, space->layout.kernels, layout));
     if (!AFE_NEW(custom->values, layout->value_count)) {
@@ -105,7 +113,7 @@ static advfe_status slice(const afe_space *space, afe_csr *matrix, afe_custom *c
     return ADVFE_OK;
 }
 
-static advfe_status convert(const afe_space *space, given input, afe_custom *custom) {
+static advfe_status convert(const afe_space *space, given input, sliced *custom) {
     afe_triplets entries = {0};
     afe_csr matrix = {0};
     advfe_status status = collect(space, input, &entries);
@@ -127,21 +135,23 @@ advfe_status advfe_stepper_set_regularizer(advfe_stepper *stepper, const int64_t
                                            const int32_t *columns, const double *values,
                                            int index_base) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    if (stepper->scheme->regularizer != AFE_REGULARIZER_CUSTOM) {
+    if (!stepper->run.scheme->method->takes_regularizer) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                         "a regulariser is foreign to %s; use regularized_custom",
-                        stepper->scheme->name);
+                        stepper->run.scheme->name);
     }
-    afe_custom spare = {0};
-    const advfe_status status = afe_agree(
-        stepper->operators,
-        convert(stepper->algebra.space, (given){row_starts, columns, values, index_base}, &spare));
+    sliced spare = {0};
+    const advfe_status status =
+        afe_agree(afe_stepper_ranks(stepper),
+                  convert(afe_space_of(stepper->operators),
+                          (given){row_starts, columns, values, index_base}, &spare));
     if (status == ADVFE_OK) {
-        const afe_custom old = stepper->custom;
-        stepper->custom = spare;
+        const sliced old = {stepper->regularizer_layout, stepper->regularizer_values};
+        stepper->regularizer_layout = spare.layout;
+        stepper->regularizer_values = spare.values;
+        stepper->run.regularizer = (afe_own_matrix){&stepper->regularizer_layout, spare.values};
+        stepper->run.examined.revision = 0;
         spare = old;
-        stepper->algebra.custom = stepper->spectrum.algebra.custom = &stepper->custom;
-        afe_stepper_forget(stepper);
     }
     afe_layout_release(&spare.layout);
     afe_free(spare.values);

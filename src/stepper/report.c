@@ -1,46 +1,65 @@
-/* What a stepper reports: its invariant, its balance and its counters. */
-#include "src/stepper/stepper.h"
+/* What a stepper reports: its stable step, its invariant, its balance and its counters. */
+#include "src/stepper/pull.h"
+#include "src/stepper/step.h"
 
 #include <string.h>
 
-static advfe_status measure(advfe_stepper *stepper, const double *field, double *z,
-                            double *values) {
-    afe_algebra *algebra = &stepper->algebra;
-    const afe_formula formula = afe_formula_of(stepper, stepper->step);
-    AFE_TRY(afe_algebra_import(algebra, "field", field, z));
-    if (formula.kind == AFE_LIMITED) {
-        afe_algebra_weigh(algebra, z, algebra->space->lumped, values);
-        return ADVFE_OK;
-    }
-    if (formula.mass_correction != 0) {
+static advfe_status find_step(advfe_stepper *stepper, bool largest, double *step) {
+    AFE_TRY(afe_pull_present(stepper));
+    AFE_REQUIRE_ALL(afe_stepper_ranks(stepper), step);
+    AFE_TRY(afe_stepper_check_flow(stepper));
+    afe_run *run = &stepper->run;
+    const afe_method *method = run->scheme->method;
+    double found = 0;
+    AFE_TRY(afe_check_ever_stable(run));
+    AFE_TRY(largest ? method->stable_step(run, &found) : method->safe_step(run, &found));
+    *step = found;
+    return ADVFE_OK;
+}
+
+/* A query is no work of the run, so its products are taken off the count. */
+static int64_t products_so_far(const advfe_stepper *stepper) {
+    return afe_algebra_work_done(stepper->run.algebra).of[ADVFE_COUNTER_PRODUCTS] +
+           afe_algebra_work_done(afe_spectrum_algebra(stepper->run.spectrum))
+               .of[ADVFE_COUNTER_PRODUCTS];
+}
+
+static advfe_status query_step(advfe_stepper *stepper, bool largest, double *step) {
+    AFE_REQUIRE(stepper);
+    const int64_t before = products_so_far(stepper);
+    const advfe_status status = find_step(stepper, largest, step);
+    stepper->work_apart.of[ADVFE_COUNTER_PRODUCTS] -= products_so_far(stepper) - before;
+    return status;
+}
+
+advfe_status advfe_stepper_stable_step(advfe_stepper *stepper, double *step) {
+    return query_step(stepper, true, step);
+}
+
+advfe_status advfe_stepper_safe_step(advfe_stepper *stepper, double *step) {
+    return query_step(stepper, false, step);
+}
+
+static advfe_status find_invariant(advfe_stepper *stepper, const double *field, double *z,
+                                   double *values) {
+    afe_run *run = &stepper->run;
+    AFE_TRY(afe_algebra_import(run->algebra, "field", field, z));
+    if (run->scheme->method->invariant_needs_flow) {
         AFE_TRY(afe_pull_present(stepper));
     }
-    AFE_TRY(afe_algebra_norm(
-        algebra,
-        (afe_sum){.mass = 1, .quadratic = formula.mass_correction * stepper->step * stepper->step},
-        z, values));
-    for (int k = 0; k < algebra->fields; k++) {
-        if (isnan(values[k])) {
-            return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
-                            "E gives no norm, because the step of %g is above the stable step; "
-                            "take one from advfe_stepper_stable_step",
-                            stepper->step);
-        }
-    }
-    return ADVFE_OK;
+    return run->scheme->method->invariant(run, stepper->step, z, values);
 }
 
 advfe_status advfe_stepper_invariant(advfe_stepper *stepper, const double *field, double *values) {
     AFE_REQUIRE(stepper);
-    AFE_REQUIRE_ALL(stepper->operators, values);
+    AFE_REQUIRE_ALL(afe_stepper_ranks(stepper), values);
     double found[ADVFE_MAX_FIELDS], *z = NULL;
-    AFE_TRY(afe_algebra_ensure(&stepper->algebra, 1, &z));
-    int64_t *products = &stepper->algebra.counters[ADVFE_COUNTER_PRODUCTS];
-    const int64_t before = *products; /* A query is no work of the run. */
-    const advfe_status status = measure(stepper, field, z, found);
-    *products = before;
+    AFE_TRY(afe_algebra_ensure(stepper->run.algebra, 1, &z));
+    const int64_t before = products_so_far(stepper);
+    const advfe_status status = find_invariant(stepper, field, z, found);
+    stepper->work_apart.of[ADVFE_COUNTER_PRODUCTS] -= products_so_far(stepper) - before;
     if (status == ADVFE_OK) {
-        memcpy(values, found, (size_t)stepper->algebra.fields * sizeof *values);
+        memcpy(values, found, (size_t)afe_stepper_fields(stepper) * sizeof *values);
     }
     afe_free(z);
     return status;
@@ -50,9 +69,9 @@ advfe_status advfe_stepper_balance(const advfe_stepper *stepper, advfe_balance t
                                    double *values) {
     AFE_REQUIRE(stepper);
     AFE_REQUIRE(values);
-    AFE_TRY(afe_check_enum(NULL, "term", (int)term, AFE_BALANCE_TERMS));
-    for (int field = 0; field < stepper->algebra.fields; field++) {
-        values[field] = stepper->tallies[field].balance[term];
+    AFE_TRY(afe_check_enum("term", (int)term, AFE_BALANCE_TERMS));
+    for (int field = 0; field < afe_stepper_fields(stepper); field++) {
+        values[field] = stepper->tallies[field].terms[term];
     }
     return ADVFE_OK;
 }
@@ -61,7 +80,17 @@ advfe_status advfe_stepper_counter(const advfe_stepper *stepper, advfe_counter c
                                    int64_t *value) {
     AFE_REQUIRE(stepper);
     AFE_REQUIRE(value);
-    AFE_TRY(afe_check_enum(NULL, "counter", (int)counter, AFE_COUNTERS));
-    *value = stepper->algebra.counters[counter];
+    AFE_TRY(afe_check_enum("counter", (int)counter, AFE_COUNTERS));
+    switch (counter) {
+    case ADVFE_COUNTER_STEPS:
+        *value = stepper->steps_taken;
+        break;
+    case ADVFE_COUNTER_PRODUCTS: /* Those of the guard's examinations count too. */
+        *value = stepper->work_apart.of[counter] + products_so_far(stepper);
+        break;
+    default:
+        *value = stepper->work_apart.of[counter] +
+                 afe_algebra_work_done(stepper->run.algebra).of[counter];
+    }
     return ADVFE_OK;
 }

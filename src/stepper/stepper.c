@@ -1,23 +1,10 @@
-/* The handle: its making, its settings and what it reports. */
+/* The handle: its life and its settings. */
 #include "src/stepper/stepper.h"
 
+#include "src/stepper/methods/fusion.h"
+#include "src/stepper/schemes/schemes.h"
+
 #include <string.h>
-
-advfe_status afe_stepper_check_idle(const advfe_stepper *stepper) {
-    AFE_REQUIRE(stepper);
-    if (atomic_load(&stepper->state) != AFE_IDLE) {
-        return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
-                        "the stepper is advancing: its callbacks must not change or advance it");
-    }
-    return ADVFE_OK;
-}
-
-void afe_stepper_forget(advfe_stepper *stepper) {
-    afe_flow *flow = stepper->pull.function ? &stepper->pull.flow : &stepper->operators->flow;
-    afe_algebra_follow(&stepper->algebra, flow);
-    afe_spectrum_reset(&stepper->spectrum, flow);
-    stepper->guard.revision = stepper->forcing.revision = 0;
-}
 
 static advfe_status check_step(const advfe_operators *operators, const afe_scheme *scheme,
                                double step) {
@@ -31,52 +18,85 @@ static advfe_status check_step(const advfe_operators *operators, const afe_schem
             "step is %g, and %s is not reversible; reverse the velocity, or use crank_nicolson",
             step, scheme->name);
     }
-    AFE_TRY(afe_agree(operators, status));
-    return afe_check_same(operators, "step", step);
+    AFE_TRY(afe_agree(afe_ranks_of(operators), status));
+    return afe_check_same(afe_ranks_of(operators), "step", step);
 }
 
+/* Points the algebras at the operators' flow, or at the stepper's own if it pulls a velocity. */
+static void choose_flow(advfe_stepper *stepper) {
+    afe_flow *flow =
+        stepper->pull.callback.function ? &stepper->own_flow : &stepper->operators->flow;
+    afe_algebra_follow(stepper->run.algebra, flow);
+    afe_algebra_follow(afe_spectrum_algebra(stepper->run.spectrum), flow);
+}
+
+/* Frees all whose size depends on the number of fields. */
 static void release_fields(advfe_stepper *stepper) {
-    afe_algebra_release(&stepper->algebra);
+    afe_run *run = &stepper->run;
+    if (run->state) {
+        run->scheme->method->release(run->state);
+    }
+    afe_algebra_free(run->algebra);
     afe_forcing_release(&stepper->forcing);
-    afe_free(stepper->forcing.gains);
     afe_free(stepper->tallies);
+    afe_free(stepper->guard.watches);
     afe_free(stepper->monitor.nodal);
     afe_free(stepper->block);
-    stepper->block = stepper->monitor.nodal = NULL;
+    afe_free(stepper->mean);
+    run->state = stepper->block = stepper->mean = stepper->monitor.nodal = NULL;
+}
+
+/* A new algebra takes over the options and the counts of the old one. */
+static void hand_over(advfe_stepper *stepper, afe_algebra *successor) {
+    const afe_algebra *old = stepper->run.algebra;
+    afe_algebra_set_options(successor, afe_algebra_options(old));
+    for (int counter = 0; counter < AFE_COUNTERS; counter++) {
+        stepper->work_apart.of[counter] += afe_algebra_work_done(old).of[counter];
+    }
 }
 
 static advfe_status make_fields(advfe_stepper *stepper, int fields) {
+    const advfe_mass mass =
+        stepper->run.scheme->method->lumps_mass ? ADVFE_MASS_LUMPED : stepper->mass;
     afe_tally *tallies = NULL;
-    afe_gain *gains = NULL;
-    const advfe_status status = afe_agree(
-        stepper->operators,
-        AFE_NEW(tallies, fields) && AFE_NEW(gains, fields) ? ADVFE_OK : ADVFE_ERROR_MEMORY);
+    afe_watch *watches = NULL;
+    afe_algebra *algebra = NULL;
+    advfe_status status = afe_agree_on_memory(
+        afe_stepper_ranks(stepper), AFE_NEW(tallies, 2 * fields) && AFE_NEW(watches, 2 * fields));
+    if (status == ADVFE_OK) {
+        status = afe_algebra_create(stepper->operators, mass, fields, &algebra);
+    }
     if (status != ADVFE_OK) {
         afe_free(tallies);
-        afe_free(gains);
+        afe_free(watches);
         return status;
+    }
+    if (stepper->run.algebra) {
+        hand_over(stepper, algebra);
     }
     release_fields(stepper);
     stepper->tallies = tallies;
-    stepper->forcing.gains = gains;
-    stepper->algebra.fields = fields;
-    stepper->algebra.length = fields * stepper->algebra.stride;
+    stepper->guard.watches = watches;
+    stepper->run.algebra = algebra;
+    choose_flow(stepper);
     return ADVFE_OK;
 }
 
-static void initialize(advfe_stepper *stepper, advfe_operators *operators, const afe_scheme *scheme,
-                       advfe_mass mass, double step) {
+static advfe_status fill(advfe_stepper *stepper, advfe_operators *operators,
+                         const afe_scheme *scheme, advfe_mass mass, double step) {
     stepper->operators = afe_operators_retain(operators);
-    stepper->scheme = scheme;
+    stepper->mass = mass;
     stepper->step = step;
-    stepper->parameter = scheme->parameter.initial;
-    stepper->forcing = (afe_forcing){.inflow.name = "the inflow callback",
-                                     .source.name = "the source callback",
-                                     .measures = scheme->limited_by == AFE_BY_MARGIN};
-    afe_algebra_init(&stepper->algebra, operators,
-                     scheme->limited_by == AFE_BY_UPWIND ? ADVFE_MASS_LUMPED : mass, 1);
-    afe_spectrum_init(&stepper->spectrum, operators, mass);
-    afe_flow_init(&stepper->pull.flow, &operators->space, operators->flow.setting);
+    stepper->run.scheme = scheme;
+    stepper->run.parameter = scheme->parameter.initial;
+    stepper->forcing.inflow.callback.name = "the inflow callback";
+    stepper->forcing.source.callback.name = "the source callback";
+    stepper->pull =
+        (afe_pull){.callback.name = "the velocity callback", .format = &afe_nodal_velocity};
+    afe_flow_init(&stepper->own_flow, &operators->domain, &operators->masses,
+                  operators->flow.setting);
+    AFE_TRY(advfe_spectrum_create(operators, mass, &stepper->run.spectrum));
+    return make_fields(stepper, 1);
 }
 
 advfe_status advfe_stepper_create(advfe_operators *operators, advfe_scheme scheme, advfe_mass mass,
@@ -85,23 +105,22 @@ advfe_status advfe_stepper_create(advfe_operators *operators, advfe_scheme schem
         *stepper = NULL;
     }
     AFE_REQUIRE(operators);
-    AFE_REQUIRE_ALL(operators, stepper);
-    AFE_TRY(afe_check_enum(operators, "scheme", (int)scheme, advfe_scheme_count()));
-    AFE_TRY(afe_check_enum(operators, "mass", (int)mass, ADVFE_MASS_LUMPED + 1));
+    const afe_ranks *ranks = afe_ranks_of(operators);
+    AFE_REQUIRE_ALL(ranks, stepper);
+    AFE_TRY(afe_check_same_enum(ranks, "scheme", (int)scheme, advfe_scheme_count()));
+    AFE_TRY(afe_check_same_enum(ranks, "mass", (int)mass, AFE_MASS_KINDS));
     const afe_scheme *row = afe_scheme_of(scheme);
     AFE_TRY(check_step(operators, row, step));
-    if (row->limited_by == AFE_BY_UPWIND && !operators->backend->limit) {
-        return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED, "fct is not offered on a distributed mesh; "
-                                                 "crank_nicolson and the other linear schemes are");
+    if (row->method->check_domain) {
+        AFE_TRY(row->method->check_domain(&operators->domain));
     }
     advfe_stepper *made = NULL;
-    advfe_status status = afe_agree(operators, AFE_NEW(made, 1) ? ADVFE_OK : ADVFE_ERROR_MEMORY);
+    advfe_status status = afe_agree_on_memory(ranks, AFE_NEW(made, 1));
     if (status != ADVFE_OK) {
         afe_free(made);
         return status;
     }
-    initialize(made, operators, row, mass, step);
-    status = make_fields(made, 1);
+    status = fill(made, operators, row, mass, step);
     if (status != ADVFE_OK) {
         advfe_stepper_free(made);
         return status;
@@ -115,25 +134,21 @@ void advfe_stepper_free(advfe_stepper *stepper) {
         return;
     }
     release_fields(stepper);
-    afe_spectrum_release(&stepper->spectrum);
-    afe_layout_release(&stepper->custom.layout);
-    afe_free(stepper->custom.values);
-    afe_flow_release(&stepper->pull.flow);
-    for (int k = 0; k < 3; k++) {
-        afe_free(stepper->pull.nodal[k]);
+    advfe_spectrum_free(stepper->run.spectrum);
+    afe_fusion_free(stepper->run.fusion);
+    afe_layout_release(&stepper->regularizer_layout);
+    afe_free(stepper->regularizer_values);
+    afe_flow_release(&stepper->own_flow);
+    for (size_t k = 0; k < sizeof stepper->pull.samples / sizeof *stepper->pull.samples; k++) {
+        afe_free(stepper->pull.samples[k]);
     }
-    afe_series_release(&stepper->fused[0].series);
-    afe_series_release(&stepper->fused[1].series);
     advfe_operators_free(stepper->operators);
     afe_free(stepper);
 }
 
 advfe_status advfe_stepper_set_step(advfe_stepper *stepper, double step) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(check_step(stepper->operators, stepper->scheme, step));
-    if (step > 1.1 * stepper->step) {
-        stepper->guard.age = 0;
-    }
+    AFE_TRY(check_step(stepper->operators, stepper->run.scheme, step));
     stepper->step = step;
     return ADVFE_OK;
 }
@@ -144,11 +159,11 @@ double advfe_stepper_step(const advfe_stepper *stepper) {
 
 advfe_status advfe_stepper_set_time(advfe_stepper *stepper, double time) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_agree(stepper->operators,
+    AFE_TRY(afe_agree(afe_stepper_ranks(stepper),
                       isfinite(time)
                           ? ADVFE_OK
                           : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "time is %g; it must be finite", time)));
-    AFE_TRY(afe_check_same(stepper->operators, "time", time));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "time", time));
     stepper->time = time;
     return ADVFE_OK;
 }
@@ -163,22 +178,22 @@ static advfe_status check_field_count(const advfe_stepper *stepper, int field_co
         return AFE_FAIL(field_count < 1 ? ADVFE_ERROR_ARGUMENT : ADVFE_ERROR_LIMIT,
                         "field_count is %d; it must be 1 to %d", field_count, ADVFE_MAX_FIELDS);
     }
-    const bool arrays = (forcing->inflow.values && !forcing->inflow.function) ||
-                        (forcing->source.values && !forcing->source.function);
-    if (arrays && field_count != stepper->algebra.fields) {
+    const bool arrays = (forcing->inflow.values && !forcing->inflow.callback.function) ||
+                        (forcing->source.values && !forcing->source.callback.function);
+    if (arrays && field_count != afe_stepper_fields(stepper)) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                         "field_count is %d, but the inflow or source array holds %d fields; set "
                         "that to NULL first",
-                        field_count, stepper->algebra.fields);
+                        field_count, afe_stepper_fields(stepper));
     }
     return ADVFE_OK;
 }
 
 advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_count) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_agree(stepper->operators, check_field_count(stepper, field_count)));
-    AFE_TRY(afe_check_same(stepper->operators, "field_count", field_count));
-    if (field_count != stepper->algebra.fields) {
+    AFE_TRY(afe_agree(afe_stepper_ranks(stepper), check_field_count(stepper, field_count)));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "field_count", field_count));
+    if (field_count != afe_stepper_fields(stepper)) {
         return make_fields(stepper, field_count);
     }
     memset(stepper->tallies, 0, (size_t)field_count * sizeof *stepper->tallies);
@@ -186,16 +201,18 @@ advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_cou
 }
 
 int advfe_stepper_field_count(const advfe_stepper *stepper) {
-    return stepper ? stepper->algebra.fields : 0;
+    return stepper ? afe_stepper_fields(stepper) : 0;
 }
 
 static advfe_status set_supply(advfe_stepper *stepper, bool source, const double *nodal_values,
                                advfe_time_function function, void *context) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_check_same(stepper->operators, "the number of callbacks", function != NULL));
+    AFE_TRY(
+        afe_check_same(afe_stepper_ranks(stepper), "the number of callbacks", function != NULL));
     afe_forcing *forcing = &stepper->forcing;
-    return afe_forcing_set(forcing, &stepper->algebra, source ? &forcing->source : &forcing->inflow,
-                           nodal_values, function, context);
+    return afe_forcing_set(forcing, stepper->run.algebra,
+                           source ? &forcing->source : &forcing->inflow, nodal_values, function,
+                           context);
 }
 
 advfe_status advfe_stepper_set_inflow(advfe_stepper *stepper, const double *nodal_values) {
@@ -219,23 +236,25 @@ advfe_status advfe_stepper_set_source_callback(advfe_stepper *stepper, advfe_tim
 advfe_status advfe_stepper_set_velocity_callback(advfe_stepper *stepper,
                                                  advfe_time_function function, void *context) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_check_same(stepper->operators, "the number of callbacks", function != NULL));
-    stepper->pull.function = function;
-    stepper->pull.context = context;
-    afe_stepper_forget(stepper);
+    AFE_TRY(
+        afe_check_same(afe_stepper_ranks(stepper), "the number of callbacks", function != NULL));
+    stepper->pull.callback.function = function;
+    stepper->pull.callback.context = context;
+    choose_flow(stepper);
     return ADVFE_OK;
 }
 
 advfe_status advfe_stepper_set_monitor(advfe_stepper *stepper, int64_t interval,
                                        advfe_monitor monitor, void *context) {
     AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(afe_agree(stepper->operators, !monitor || interval >= 1
-                                              ? ADVFE_OK
-                                              : AFE_FAIL(ADVFE_ERROR_ARGUMENT,
-                                                         "interval is %lld; it must be at least 1",
-                                                         (long long)interval)));
-    AFE_TRY(afe_check_same(stepper->operators, "the number of monitors", monitor != NULL));
-    AFE_TRY(afe_check_same(stepper->operators, "interval", monitor ? (double)interval : 0));
-    stepper->monitor = (afe_watcher){monitor, context, interval, stepper->monitor.nodal, false};
+    AFE_TRY(
+        afe_agree(afe_stepper_ranks(stepper),
+                  !monitor || interval >= 1
+                      ? ADVFE_OK
+                      : AFE_FAIL(ADVFE_ERROR_ARGUMENT, "interval is %lld; it must be at least 1",
+                                 (long long)interval)));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "the number of monitors", monitor != NULL));
+    AFE_TRY(afe_check_same(afe_stepper_ranks(stepper), "interval", monitor ? (double)interval : 0));
+    stepper->monitor = (afe_monitor){monitor, context, interval, stepper->monitor.nodal, false};
     return ADVFE_OK;
 }

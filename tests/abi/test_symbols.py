@@ -30,7 +30,8 @@ class Symbols(unittest.TestCase):
     maxDiff = None
 
     def test_the_version_script_lists_the_functions_of_the_header(self):
-        self.assertEqual(set(listed()), set(headers.functions(headers.header_of(NAME))))
+        public = {name for name, node in listed().items() if node != "ADVFE_PRIVATE"}
+        self.assertEqual(public, set(headers.functions(headers.header_of(NAME))))
 
     def test_only_those_are_exported_each_under_its_version(self):
         nodes = listed()

@@ -33,7 +33,7 @@ endforeach
 
 if is_variable('trial_dep')
   distributed_tests += {'memory': executable('test_distributed_memory', 'test_memory.c',
-    objects: advfe_petsc_library.extract_all_objects(recursive: false),
+    objects: advfe_petsc_library.extract_objects(petsc_sources),
     c_args: test_arguments, dependencies: [trial_dep, pieces_dep])}
 endif
 

@@ -2,7 +2,7 @@
 #include "tests/distributed/pieces.h"
 #include "tests/host/allocator.h"
 
-#include "src/operators/services.h"
+#include "src/algebra/inside.h"
 
 typedef struct {
     pieces both;
@@ -73,22 +73,12 @@ static void a_rank_runs_out_of_memory(void **state) {
     assert_true(place > 50);
 }
 
-extern const afe_services *_Atomic afe_core;
-
 static void a_libadvfe_of_another_build_is_refused(void **state) {
     (void)state;
-    const pieces both = cut_up(model_problem(2, 4), RAGGED);
-    for (int k = 0; k < 2; k++) {
-        afe_services other = afe_service_table;
-        advfe_operators *operators = NULL;
-        other.version += k == 0 && this_rank == 0;
-        other.stamp += k == 1 && this_rank == 0;
-        afe_core = &other;
-        assert_fails(advfe_operators_create_distributed(MPI_COMM_WORLD, both.part.mesh,
-                                                        both.numbers, &operators),
-                     ADVFE_ERROR_UNSUPPORTED, "another build");
-        afe_core = NULL;
-    }
+    afe_constructor create = NULL;
+    assert_fails(advfe_private_connect(AFE_BUILD_STAMP + 1, &create), ADVFE_ERROR_UNSUPPORTED,
+                 "another build");
+    assert_null(create);
 }
 
 int main(void) {

@@ -1,6 +1,7 @@
 #include "tests/support/grids.h"
 
 #include "lib/kernels/kernels.h"
+#include "lib/noise.h"
 #include "lib/vector.h"
 #include "tests/support/owned.h"
 
@@ -24,7 +25,7 @@ static corner corner_at(grid_shape shape, const int32_t *index) {
         made.row = made.row * nodes_along(shape, axis) + index[axis] % nodes_along(shape, axis);
     }
     double noise[3];
-    afe_vector_noise(3, (uint64_t)made.row, noise);
+    afe_noise(3, (uint64_t)made.row, noise);
     for (int axis = 0; axis < shape.dimension; axis++) {
         const bool inner = index[axis] % shape.divisions[axis] != 0;
         made.plain[axis] =
@@ -187,7 +188,7 @@ void sliced_release(sliced *matrix) {
 
 double *random_vector(const sliced *matrix, uint64_t seed) {
     double *vector = zeros(matrix->layout.stride);
-    afe_vector_noise(matrix->csr.size, seed, vector);
+    afe_noise(matrix->csr.size, seed, vector);
     return vector;
 }
 

@@ -1,8 +1,4 @@
-#include "src/stepper/scheme.h"
+#include "src/stepper/schemes/schemes.h"
 
-static afe_formula formula(double step, double parameter) {
-    (void)step, (void)parameter;
-    return (afe_formula){.kind = AFE_EXPONENTIAL};
-}
-
-const afe_scheme afe_exponential = {"exponential", 0, true, true, .formula = formula};
+const afe_scheme afe_exponential = {"exponential", 0, &afe_series_method, .conservative = true,
+                                    .reversible = true};

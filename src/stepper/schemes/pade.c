@@ -1,6 +1,6 @@
 /* The diagonal Padé approximants of exp(w): products of (1 + sw)/(1 − sw), where the s are the
  * inverses of the roots of the denominator. Each stage conserves the norm by itself. */
-#include "src/stepper/scheme.h"
+#include "src/stepper/schemes/schemes.h"
 
 /* The factors of s = real ± i imaginary, in partial fractions. */
 static afe_stage pair(double real, double imaginary) {
@@ -14,27 +14,28 @@ static afe_stage single(double real) {
 /* 1 − w/2 + w²/12. */
 static afe_formula fourth(double step, double parameter) {
     (void)step, (void)parameter;
-    return (afe_formula){.kind = AFE_RATIONAL, .count = 1, .stages = {pair(0.25, sqrt(3) / 12)}};
+    return (afe_formula){.stage_count = 1, .stages = {pair(0.25, sqrt(3) / 12)}};
 }
 
 /* 1 − w/2 + w²/10 − w³/120. */
 static afe_formula sixth(double step, double parameter) {
     (void)step, (void)parameter;
     return (afe_formula){
-        .kind = AFE_RATIONAL,
-        .count = 2,
+        .stage_count = 2,
         .stages = {single(0.21531442311611218), pair(0.14234278844194392, 0.1357999257081538)}};
 }
 
 /* 1 − w/2 + 3w²/28 − w³/84 + w⁴/1680. */
 static afe_formula eighth(double step, double parameter) {
     (void)step, (void)parameter;
-    return (afe_formula){.kind = AFE_RATIONAL,
-                         .count = 2,
+    return (afe_formula){.stage_count = 2,
                          .stages = {pair(0.09156624026571764, 0.11566261301312761),
                                     pair(0.15843375973428236, 0.047441012571108436)}};
 }
 
-const afe_scheme afe_pade4 = {"pade4", 4, true, true, .formula = fourth};
-const afe_scheme afe_pade6 = {"pade6", 6, true, true, .formula = sixth};
-const afe_scheme afe_pade8 = {"pade8", 8, true, true, .formula = eighth};
+const afe_scheme afe_pade4 = {
+    "pade4", 4, &afe_rational_method, .conservative = true, .reversible = true, .formula = fourth};
+const afe_scheme afe_pade6 = {
+    "pade6", 6, &afe_rational_method, .conservative = true, .reversible = true, .formula = sixth};
+const afe_scheme afe_pade8 = {
+    "pade8", 8, &afe_rational_method, .conservative = true, .reversible = true, .formula = eighth};

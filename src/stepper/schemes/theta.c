@@ -1,12 +1,12 @@
 /* The paper's (17), (43) and (53): one real solve for each step. */
-#include "src/stepper/scheme.h"
+#include "src/stepper/schemes/schemes.h"
 
 static afe_formula weighted(double step, double theta) {
     (void)step;
-    return (afe_formula){.kind = AFE_RATIONAL, .count = 1, .stages = {{theta, 1}}};
+    return (afe_formula){.stage_count = 1, .stages = {{theta, 1}}};
 }
 
-static double weighted_limit(double norm, double theta) {
+static double weighted_step(double norm, double theta) {
     (void)norm;
     return theta >= 0.5 ? INFINITY : 0;
 }
@@ -22,16 +22,26 @@ static afe_formula corrected(double step, double parameter) {
     return formula;
 }
 
-static double corrected_limit(double norm, double parameter) {
+static double corrected_step(double norm, double parameter) {
     (void)parameter;
     return sqrt(afe_quotient(12, norm));
 }
 
-const afe_scheme afe_theta = {"theta", 1, .parameter = {"from 0 to 1", ADVFE_OPTION_THETA, 1, 0, 1},
-                              .formula = weighted, .limit = weighted_limit};
+const afe_scheme afe_theta = {"theta",
+                              1,
+                              &afe_rational_method,
+                              .parameter = {"from 0 to 1", ADVFE_OPTION_THETA, 1, 0, 1},
+                              .formula = weighted,
+                              .stable_step = weighted_step};
 
-const afe_scheme afe_crank_nicolson = {"crank_nicolson", 2, true, true, .formula = centred};
+const afe_scheme afe_crank_nicolson = {"crank_nicolson",     2,
+                                       &afe_rational_method, .conservative = true,
+                                       .reversible = true,   .formula = centred};
 
-const afe_scheme afe_implicit_lax_wendroff = {
-    "implicit_lax_wendroff", 2, true, true, .formula = corrected, .limited_by = AFE_BY_NORM_Q,
-    .limit = corrected_limit};
+const afe_scheme afe_implicit_lax_wendroff = {"implicit_lax_wendroff",
+                                              2,
+                                              &afe_corrected_rational_method,
+                                              .conservative = true,
+                                              .reversible = true,
+                                              .formula = corrected,
+                                              .stable_step = corrected_step};

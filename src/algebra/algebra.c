@@ -1,0 +1,155 @@
+/* An algebra's life, its settings, and its vectors. */
+#include "lib/noise.h"
+#include "lib/vector.h"
+#include "src/algebra/inside.h"
+
+static double consistent_spread(const afe_masses *masses) {
+    return masses->spread;
+}
+
+static double no_spread(const afe_masses *masses) {
+    (void)masses;
+    return 1;
+}
+
+static const afe_mass mass_kinds[AFE_MASS_KINDS] = {
+    [ADVFE_MASS_CONSISTENT] = {.consistent = 1,
+                               .spread = consistent_spread,
+                               .cell_bounds = {AFE_BOUND_CELLS_S, AFE_BOUND_CELLS_G}},
+    [ADVFE_MASS_LUMPED] = {.lumped = 1,
+                           .spread = no_spread,
+                           .cell_bounds = {AFE_BOUND_CELLS_S_LUMPED, AFE_BOUND_CELLS_G_LUMPED}},
+};
+
+static const afe_solver_options default_options = {1e-15, ADVFE_SOLVER_AUTOMATIC, true};
+
+advfe_status afe_algebra_create(advfe_operators *operators, advfe_mass mass, int fields,
+                                afe_algebra **algebra) {
+    const afe_space *space = afe_space_of(operators);
+    afe_algebra *made = NULL;
+    const advfe_status status = afe_agree_on_memory(afe_ranks_of(operators), AFE_NEW(made, 1));
+    if (status != ADVFE_OK) {
+        afe_free(made);
+        return status;
+    }
+    const int64_t stride = space->layout.stride;
+    *made = (afe_algebra){.space = space,
+                          .ranks = afe_ranks_of(operators),
+                          .flow = &operators->flow,
+                          .mass = &mass_kinds[mass],
+                          .shape = {fields, space->size, stride, stride * fields},
+                          .options = default_options};
+    *algebra = made;
+    return ADVFE_OK;
+}
+
+void afe_algebra_forget(afe_algebra *algebra) {
+    algebra->ranks->backend->release(algebra->state);
+    afe_free(algebra->scratch);
+    algebra->state = algebra->scratch = NULL;
+}
+
+void afe_algebra_free(afe_algebra *algebra) {
+    if (algebra) {
+        afe_algebra_forget(algebra);
+        afe_free(algebra);
+    }
+}
+
+void afe_algebra_follow(afe_algebra *algebra, afe_flow *flow) {
+    algebra->flow = flow;
+}
+
+void afe_algebra_set_options(afe_algebra *algebra, afe_solver_options options) {
+    algebra->options = options;
+}
+
+afe_solver_options afe_algebra_options(const afe_algebra *algebra) {
+    return algebra->options;
+}
+
+afe_vector_shape afe_algebra_shape(const afe_algebra *algebra) {
+    return algebra->shape;
+}
+
+afe_flow *afe_algebra_flow(const afe_algebra *algebra) {
+    return algebra->flow;
+}
+
+const afe_space *afe_algebra_space(const afe_algebra *algebra) {
+    return algebra->space;
+}
+
+const afe_ranks *afe_algebra_ranks(const afe_algebra *algebra) {
+    return algebra->ranks;
+}
+
+afe_work_done afe_algebra_work_done(const afe_algebra *algebra) {
+    return algebra->done;
+}
+
+bool afe_algebra_mass_is_diagonal(const afe_algebra *algebra) {
+    return algebra->mass->consistent == 0;
+}
+
+advfe_status afe_algebra_ensure(const afe_algebra *algebra, int count, double **vectors) {
+    if (*vectors) {
+        return ADVFE_OK;
+    }
+    double *made = NULL;
+    const advfe_status status =
+        afe_agree_on_memory(algebra->ranks, AFE_NEW(made, algebra->shape.length * count));
+    if (status == ADVFE_OK) {
+        *vectors = made;
+    } else {
+        afe_free(made);
+    }
+    return status;
+}
+
+advfe_status afe_algebra_import(const afe_algebra *algebra, const char *name, const double *nodal,
+                                double *x) {
+    const afe_vector_shape shape = algebra->shape;
+    AFE_TRY(
+        afe_agree(algebra->ranks, afe_space_check(algebra->space, name, shape.fields, 1, nodal)));
+    afe_space_import(algebra->space, shape.fields, nodal, x);
+    for (int64_t first = 0; first < shape.length; first += shape.stride) {
+        AFE_TRY(afe_copy_shared(algebra->ranks, x + first));
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_algebra_import_rows(const afe_algebra *algebra, const char *name,
+                                     const double *nodal, double *x) {
+    const afe_space *space = algebra->space;
+    const bool shows_every_node =
+        space->size == space->node_count && algebra->ranks->backend->has_whole_rows;
+    if (!shows_every_node) {
+        return afe_algebra_import(algebra, name, nodal, x);
+    }
+    afe_space_import(space, algebra->shape.fields, nodal, x);
+    return ADVFE_OK;
+}
+
+void afe_algebra_export(const afe_algebra *algebra, const double *x, double *nodal) {
+    afe_space_export(algebra->space, algebra->shape.fields, x, nodal);
+}
+
+advfe_status afe_algebra_noise(const afe_algebra *algebra, double *x) {
+    const afe_vector_shape shape = algebra->shape;
+    for (int field = 0; field < shape.fields; field++) {
+        afe_noise(shape.rows, (uint64_t)field, x + field * shape.stride);
+        AFE_TRY(afe_copy_shared(algebra->ranks, x + field * shape.stride));
+    }
+    return ADVFE_OK;
+}
+
+void afe_algebra_combine(const afe_algebra *algebra, double *out, int count, const double *weights,
+                         const double *const *vectors) {
+    afe_vector_combine(algebra->shape.length, out, count, weights, vectors);
+}
+
+void afe_algebra_update(const afe_algebra *algebra, double a, const double *x, double b,
+                        double *y) {
+    afe_algebra_combine(algebra, y, 2, (double[]){a, b}, (const double *[]){x, y});
+}

@@ -1,0 +1,91 @@
+/* What the files of this folder and the backends know of an algebra. Nothing else includes it. */
+#ifndef AFE_ALGEBRA_INSIDE_H
+#define AFE_ALGEBRA_INSIDE_H
+
+#include "src/algebra/algebra.h"
+
+#include <advfe/version.h>
+
+/* A mass B: an operator whose inverse can be applied. */
+typedef struct {
+    double consistent, lumped; /* B as a sum of M and M̃ */
+    /* The spectrum of M̃⁻¹B lies between the inverse of this and 1. */
+    double (*spread)(const afe_masses *masses);
+    afe_bound_name cell_bounds[AFE_NORMS]; /* that hold for it */
+} afe_mass;
+
+struct afe_algebra {
+    const afe_space *space;
+    const afe_ranks *ranks;
+    afe_flow *flow;
+    const afe_mass *mass;
+    afe_vector_shape shape;
+    afe_solver_options options;
+    afe_work_done done;
+    double *scratch; /* two vectors */
+    void *state;     /* the backend's */
+};
+
+/* This rank's part of a real matrix: blend + lumped × M̃. */
+typedef struct {
+    afe_blend blend;
+    double lumped;
+} afe_entries;
+
+/* Where the eigenvalues of M̃⁻¹ times a system lie. */
+typedef struct {
+    double low, high; /* those of its part without K, which is symmetric */
+    double radius;    /* the size of those of its part with K */
+    bool
+        is_upright; /* whether K is skew, so that a real weight on it only moves them up and down */
+} afe_enclosure;
+
+/* A system as a solver sees it. It says what it is, so the solver infers nothing from the flow. */
+typedef struct afe_operator {
+    int parts;              /* 1 if real, 2 if complex */
+    afe_entries entries[2]; /* the real and the imaginary part */
+    uint64_t revision;      /* of the flow, or of the masses if it depends on them alone */
+    bool is_definite;       /* symmetric and positive definite */
+    double phase;           /* of the weight on K */
+    afe_enclosure spectrum;
+    double
+        factor_entries; /* about how many one triangle of its factor would have, over all ranks */
+} afe_operator;
+
+/* No factorisation is tried that would have more entries than this in one triangle. */
+#define AFE_MOST_FACTOR_ENTRIES 4e8
+
+/* Tells apart builds whose structs differ, even within one version. */
+#define AFE_BUILD_STAMP                                                                            \
+    ((uint64_t)ADVFE_VERSION_NUMBER << 44 ^ (uint64_t)sizeof(advfe_operators) << 30 ^              \
+     sizeof(afe_operator) << 20 ^ sizeof(afe_algebra) << 10 ^ sizeof(afe_backend))
+
+/* Whether what was made for a revision may still be asked for. */
+static inline bool afe_is_current(const afe_algebra *algebra, uint64_t revision) {
+    return revision == algebra->flow->revision || revision == algebra->flow->masses->revision;
+}
+
+/* Within one revision, the same arrays hold the same values. */
+static inline bool afe_same_entries(const afe_entries *a, const afe_entries *b) {
+    bool same = a->lumped == b->lumped && a->blend.count == b->blend.count;
+    for (int k = 0; same && k < a->blend.count; k++) {
+        same =
+            a->blend.values[k] == b->blend.values[k] && a->blend.weights[k] == b->blend.weights[k];
+    }
+    return same;
+}
+
+static inline bool afe_same_operator(const afe_operator *a, const afe_operator *b) {
+    return a->revision == b->revision && a->parts == b->parts &&
+           afe_same_entries(&a->entries[0], &b->entries[0]) &&
+           afe_same_entries(&a->entries[1], &b->entries[1]);
+}
+
+/* Nanoseconds for one product, as measured on the machine of docs/performance.md. */
+static inline double afe_product_time(const afe_layout *layout, int fields) {
+    const double start = 600, per_entry = 0.08;
+    const double reads = 0.5 + 0.5 * fields; /* Several fields share those of the matrix. */
+    return start + per_entry * layout->cost * reads;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/* The solvers of the backend for one process. See afe_backend. */
+#ifndef AFE_LOCAL_H
+#define AFE_LOCAL_H
+
+#include "src/algebra/inside.h"
+
+/* solve.c */
+advfe_status afe_local_solve(afe_algebra *algebra, const afe_operator *matrix,
+                             const afe_equation *equation);
+advfe_status afe_local_estimate(afe_algebra *algebra, const afe_operator *matrix, double uses,
+                                afe_times *times);
+advfe_status afe_local_sweep(afe_algebra *algebra, const afe_operator *matrix, afe_operands vectors,
+                             int64_t count, const afe_term *terms);
+
+/* eigenvalues.c */
+advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil, double accuracy,
+                                  double *value);
+advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_paired_problem *problem,
+                                         bool *definite, double *value);
+
+#endif

@@ -1,0 +1,128 @@
+/* Solves and recurrences: each system is described as an operator, and goes to the backend. */
+#include "lib/solvers/factor.h"
+#include "lib/vector.h"
+#include "src/algebra/products.h"
+#include "src/operators/bounds.h"
+#include "src/operators/matrices.h"
+
+/* The bound on ‖Q‖ may overstate it so much that B − τ²G/12 would seem indefinite. It is then taken
+ * to keep this share of B, and a solver that finds less falls back on another. */
+static const double least_share_of_mass = 0.1;
+
+static bool is_mass_alone(afe_system system) {
+    return system.advection == 0 && system.imaginary == 0 && system.quadratic == 0;
+}
+
+static bool is_diagonal(const afe_algebra *algebra, afe_system system) {
+    return is_mass_alone(system) && afe_algebra_mass_is_diagonal(algebra);
+}
+
+static advfe_status enclose(afe_algebra *algebra, afe_system system, afe_enclosure *spectrum) {
+    afe_flow *flow = algebra->flow;
+    const double weight = hypot(system.advection, system.imaginary);
+    *spectrum = (afe_enclosure){.low = 1 / algebra->mass->spread(flow->masses),
+                                .high = 1,
+                                .is_upright = weight == 0 || afe_flow_is_skew(flow)};
+    if (system.quadratic != 0) { /* The weight is negative. */
+        double norm = 0;
+        AFE_TRY(afe_algebra_bound_norm(algebra, AFE_NORM_Q, &norm));
+        spectrum->low *= fmax(1 + system.quadratic * norm, least_share_of_mass);
+    }
+    if (weight != 0) {
+        AFE_TRY(afe_flow_bound(flow, AFE_BOUND_RADIUS_K, &spectrum->radius));
+        spectrum->radius *= weight;
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operator *matrix) {
+    const afe_flow *flow = algebra->flow;
+    const int parts = system.imaginary != 0 ? 2 : 1;
+    *matrix = (afe_operator){
+        .parts = parts,
+        .revision = is_mass_alone(system) ? flow->masses->revision : flow->revision,
+        .is_definite = is_mass_alone(system),
+        .phase = parts == 2 ? atan(system.imaginary / system.advection) : 0,
+        .factor_entries =
+            parts * parts *
+            afe_factor_entries(flow->domain->size, algebra->space->element->dimension),
+    };
+    const afe_sum real = {.mass = 1, .advection = system.advection, .quadratic = system.quadratic};
+    AFE_TRY(afe_entries_of(algebra, real, &matrix->entries[0]));
+    AFE_TRY(afe_entries_of(algebra, (afe_sum){.advection = system.imaginary}, &matrix->entries[1]));
+    return enclose(algebra, system, &matrix->spectrum);
+}
+
+static advfe_status divide_by_diagonal(const afe_algebra *algebra, const double *load, double *x) {
+    const afe_vector_shape shape = algebra->shape;
+    for (int64_t first = 0; first < shape.length; first += shape.stride) {
+        afe_vector_scale(shape.stride, x + first, 1, algebra->flow->masses->inverse, load + first,
+                         0);
+        AFE_TRY(afe_add_shared(algebra->ranks, x + first));
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_algebra_solve(afe_algebra *algebra, afe_system system, afe_equation equation) {
+    if (is_diagonal(algebra, system)) {
+        return divide_by_diagonal(algebra, equation.b[0], equation.x[0]);
+    }
+    afe_operator matrix;
+    AFE_TRY(describe(algebra, system, &matrix));
+    algebra->done.of[ADVFE_COUNTER_SOLVES]++;
+    return algebra->ranks->backend->solve(algebra, &matrix, &equation);
+}
+
+advfe_status afe_algebra_divide(afe_algebra *algebra, const double *load, double *x, double uses) {
+    return afe_algebra_solve(algebra, (afe_system){0},
+                             (afe_equation){.b = {load}, .x = {x}, .uses = uses});
+}
+
+advfe_status afe_algebra_estimate(afe_algebra *algebra, afe_system system, double uses,
+                                  afe_times *times) {
+    afe_operator matrix;
+    AFE_TRY(describe(algebra, system, &matrix));
+    AFE_TRY(algebra->ranks->backend->estimate(algebra, &matrix, uses, times));
+    if (is_diagonal(algebra, system)) {
+        times->solve = 0;
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status recur_in_one_go(afe_algebra *algebra, afe_recurrence recurrence, double **x,
+                                    double **y) {
+    const afe_sum sum = recurrence.sum;
+    const bool of_masses =
+        sum.advection == 0 && sum.transposed == 0 && sum.quadratic == 0 && sum.own == 0;
+    afe_operator matrix = {.parts = 1,
+                           .revision = of_masses ? algebra->flow->masses->revision
+                                                 : algebra->flow->revision};
+    AFE_TRY(afe_entries_of(algebra, sum, &matrix.entries[0]));
+    const afe_operands vectors = {.x = *x, .y = *y, .b = recurrence.b};
+    AFE_TRY(algebra->ranks->backend->sweep(algebra, &matrix, vectors, recurrence.count,
+                                           recurrence.terms));
+    if (recurrence.count % 2) {
+        afe_vector_swap(x, y);
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_algebra_recur(afe_algebra *algebra, afe_recurrence recurrence, double **x,
+                               double **y) {
+    if (algebra->ranks->backend->sweep && afe_algebra_mass_is_diagonal(algebra) &&
+        !afe_has_own_pattern(algebra, recurrence.sum)) {
+        return recur_in_one_go(algebra, recurrence, x, y);
+    }
+    AFE_TRY(afe_algebra_ensure(algebra, 2, &algebra->scratch));
+    double *load = algebra->scratch, *product = load + algebra->shape.length;
+    for (int64_t k = 0; k < recurrence.count; k++) {
+        const afe_term term = recurrence.terms[k];
+        AFE_TRY(afe_algebra_multiply(algebra, recurrence.sum, *x, 0, load));
+        AFE_TRY(afe_algebra_divide(algebra, load, product, recurrence.uses));
+        afe_algebra_combine(algebra, *y, 4,
+                            (double[]){term.product, term.constant, term.previous, term.current},
+                            (const double *[]){product, recurrence.b, *y, *x});
+        afe_vector_swap(x, y);
+    }
+    return ADVFE_OK;
+}

@@ -1,0 +1,85 @@
+/* A backend: all that differs between one process and many. src/algebra/local is one, and
+ * libadvfe-petsc is the other. Every call is collective, and gives all ranks the same status and
+ * the same numbers. */
+#ifndef AFE_BACKEND_H
+#define AFE_BACKEND_H
+
+#include "lib/eigen/eigen.h"
+#include "lib/sparse/matrix.h"
+#include "src/space/space.h"
+
+#include <advfe/operators.h>
+
+/* See src/algebra/inside.h. */
+struct afe_algebra;
+struct afe_operator;
+struct afe_equation;
+struct afe_paired_problem;
+
+typedef enum { AFE_SUM, AFE_MAXIMUM } afe_reduction;
+
+/* Nanoseconds for one product, and for one solve with its share of the set-up. */
+typedef struct {
+    double product, solve;
+} afe_times;
+
+typedef struct afe_backend {
+    /* Whether every row of a matrix lies on one rank, as flux correction needs. */
+    bool has_whole_rows;
+    /* Whether it tells a definite matrix from an indefinite one sharply enough for τ*. */
+    bool has_sharp_inertia;
+
+    /* The ranks. `context` is that of afe_ranks. */
+
+    /* Finds the rows that other ranks have too, and marks each of the space's facets that is not on
+     * the boundary of the whole mesh. The space outlives the context. */
+    advfe_status (*join)(void *context, const afe_space *space, const int64_t *global_numbers,
+                         bool *is_cut);
+    /* Gives every rank the status and the message of the first that failed. */
+    advfe_status (*agree)(void *context, advfe_status status);
+    void (*reduce)(void *context, afe_reduction how, int count, double *values);
+    /* Makes one vector's shared rows equal: to their sum if `add`, else to the owner's value. */
+    advfe_status (*share)(void *context, bool add, double *x);
+    /* The largest absolute row sum of diag(row_scale) times the sum of all ranks' blends. */
+    advfe_status (*row_bound)(void *context, const afe_layout *layout, const afe_blend *blend,
+                              const double *row_scale, double *bound);
+    void (*destroy)(void *context);
+
+    /* The solvers. They keep what they like in the algebra's `state`. */
+
+    advfe_status (*solve)(struct afe_algebra *algebra, const struct afe_operator *matrix,
+                          const struct afe_equation *equation);
+    /* `uses` is about how often the system is still to be solved. */
+    advfe_status (*estimate)(struct afe_algebra *algebra, const struct afe_operator *matrix,
+                             double uses, afe_times *times);
+    /* The terms of afe_algebra_recur in one go, with S = M̃⁻¹ × matrix. NULL if that gains nothing.
+     */
+    advfe_status (*sweep)(struct afe_algebra *algebra, const struct afe_operator *matrix,
+                          afe_operands vectors, int64_t count, const afe_term *terms);
+    /* The largest eigenvalue of a pencil on the rows of the space. N and B give loads. */
+    advfe_status (*eigenvalue)(struct afe_algebra *algebra, const afe_pencil *pencil,
+                               double accuracy, double *value);
+    /* See afe_algebra_paired_eigenvalue. */
+    advfe_status (*paired_eigenvalue)(struct afe_algebra *algebra,
+                                      const struct afe_paired_problem *problem, bool *definite,
+                                      double *value);
+    /* Frees a `state`, which may be NULL. */
+    void (*release)(void *state);
+} afe_backend;
+
+/* The ranks that share a mesh, which may be one. */
+typedef struct {
+    const afe_backend *backend;
+    void *context;
+} afe_ranks;
+
+/* Makes the operators of this rank's mesh, or of no cells for NULL. They own the ranks' context,
+ * and destroy it when they are freed; after a failure it is still the caller's. */
+typedef advfe_status (*afe_constructor)(afe_ranks ranks, advfe_mesh *mesh,
+                                        const int64_t *global_numbers, advfe_operators **operators);
+
+/* The entry point of a backend in another library. It gives the constructor to a caller with the
+ * same AFE_BUILD_STAMP, and refuses any other. It is not collective, and never changes. */
+ADVFE_API advfe_status advfe_private_connect(uint64_t build_stamp, afe_constructor *constructor);
+
+#endif

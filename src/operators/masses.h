@@ -1,0 +1,23 @@
+/* The mass matrices M and M̃. */
+#ifndef AFE_MASSES_H
+#define AFE_MASSES_H
+
+#include "src/operators/domain.h"
+#include "src/space/assembly.h"
+
+typedef struct {
+    double *consistent; /* this rank's part of M */
+    double *lumped;     /* its row sums */
+    double *inverse;    /* M̃⁻¹ of the whole mesh */
+    double total;       /* 1ᵀM1 of the whole mesh */
+    double spread;      /* the spectrum of M̃⁻¹M lies between the inverse of this and 1 */
+    uint64_t revision;
+} afe_masses;
+
+/* The masses start as zeros, or are overwritten. The caller releases them, whatever this returns.
+ */
+advfe_status afe_masses_assemble(afe_domain *domain, afe_masses *masses);
+
+void afe_masses_release(afe_masses *masses);
+
+#endif

@@ -1,0 +1,23 @@
+/* Steps in the present flow: the checks, the load, the method and the balance, in that order. */
+#ifndef AFE_STEP_H
+#define AFE_STEP_H
+
+#include "src/stepper/stepper.h"
+
+/* Fails if the host has asked for an interrupt. */
+advfe_status afe_stepper_poll(const advfe_stepper *stepper);
+
+/* Refuses a scheme or a step that does not go with the present flow. */
+advfe_status afe_stepper_check_flow(const advfe_stepper *stepper);
+
+typedef struct {
+    double length;
+    int64_t most;   /* steps to take */
+    double ahead;   /* about how many will share the flow */
+    bool is_loaded; /* whether the forcing already holds a constant load for them */
+} afe_steps;
+
+/* Takes at least one of the steps, from the stepper's time, which it leaves as it is. */
+advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken);
+
+#endif

@@ -336,7 +336,7 @@ static void a_parameter_of_another_scheme_is_refused(void **state) {
     (void)state;
     const problem p = model_problem(2, 3);
     const sparse_rows g = exported(&p, ADVFE_MATRIX_Q, 0);
-    for (advfe_scheme scheme = ADVFE_SCHEME_EULER; scheme <= ADVFE_SCHEME_FCT; scheme++) {
+    for (advfe_scheme scheme = ADVFE_SCHEME_EULER; (int)scheme < advfe_scheme_count(); scheme++) {
         const bool has[] = {scheme == ADVFE_SCHEME_THETA,
                             scheme == ADVFE_SCHEME_REGULARIZED ||
                                 scheme == ADVFE_SCHEME_REGULARIZED2,

@@ -3,6 +3,7 @@
 
 static bool has_limit(method m) {
     return !is_never_stable(m) && m.scheme != ADVFE_SCHEME_THETA &&
+           m.scheme != ADVFE_SCHEME_RADAU3 &&
            (!advfe_scheme_is_reversible(m.scheme) || needs_skew(m));
 }
 

@@ -146,8 +146,10 @@ static void the_schemes_can_be_listed(void **state) {
         {"pade8", 8, 1, 1},
         {"rk4", 4, 0, 0},
         {"exponential", 0, 1, 1},
+        {"fct", 1, 0, 0},
+        {"radau3", 3, 0, 0},
     };
-    assert_int_equal(advfe_scheme_count(), COUNT(rows) + 1);
+    assert_int_equal(advfe_scheme_count(), COUNT(rows));
     for (int k = 0; k < COUNT(rows); k++) {
         advfe_scheme scheme = ADVFE_SCHEME_FCT;
         assert_ok(advfe_scheme_from_name(rows[k].name, &scheme));
@@ -157,8 +159,6 @@ static void the_schemes_can_be_listed(void **state) {
         assert_int_equal(advfe_scheme_is_conservative(scheme), rows[k].conservative);
         assert_int_equal(advfe_scheme_is_reversible(scheme), rows[k].reversible);
     }
-    assert_string_equal(advfe_scheme_name(ADVFE_SCHEME_FCT), "fct");
-    assert_false(advfe_scheme_is_reversible(ADVFE_SCHEME_FCT));
     for (int k = -1; k <= advfe_scheme_count(); k += advfe_scheme_count() + 1) {
         assert_null(advfe_scheme_name((advfe_scheme)k));
         assert_int_equal(advfe_scheme_order((advfe_scheme)k), -1);

@@ -27,7 +27,8 @@ typedef enum {
     ADVFE_SCHEME_PADE8,                 /**< The (4,4) Padé approximant. */
     ADVFE_SCHEME_RK4,                   /**< The Taylor polynomial of degree 4. */
     ADVFE_SCHEME_EXPONENTIAL,           /**< exp(−τA), to the tolerance. */
-    ADVFE_SCHEME_FCT                    /**< Flux-corrected transport: keeps values in bounds. */
+    ADVFE_SCHEME_FCT,                   /**< Flux-corrected transport: keeps values in bounds. */
+    ADVFE_SCHEME_RADAU3                 /**< The (1,2) Padé approximant: damps stiff modes. */
 } advfe_scheme;
 
 /** The number of schemes. They are numbered from 0. */

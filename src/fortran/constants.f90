@@ -49,6 +49,7 @@ module advfe_constants
     integer(c_int), parameter :: ADVFE_SCHEME_RK4 = 13
     integer(c_int), parameter :: ADVFE_SCHEME_EXPONENTIAL = 14
     integer(c_int), parameter :: ADVFE_SCHEME_FCT = 15
+    integer(c_int), parameter :: ADVFE_SCHEME_RADAU3 = 16
 
     ! advfe_bound
     integer(c_int), parameter :: ADVFE_BOUND_NORM_A = 0

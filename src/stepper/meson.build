@@ -4,4 +4,5 @@ src_sources += files('advance.c', 'envelope.c', 'forcing.c', 'guard.c', 'options
   'methods/polynomial.c', 'methods/rational.c', 'methods/regularized.c', 'methods/series.c',
   'methods/stability.c',
   'schemes/exponential.c', 'schemes/fct.c', 'schemes/nonstandard.c', 'schemes/pade.c',
+  'schemes/radau.c',
   'schemes/regularized.c', 'schemes/runge_kutta.c', 'schemes/schemes.c', 'schemes/theta.c')

@@ -21,7 +21,10 @@ static void every_linear_scheme_in_both_masses(void **state) {
     for (int dimension = 1; dimension <= 3; dimension++) {
         const pieces both = rough_pieces(dimension, (cut_kind)((dimension + 1) % CUT_KINDS));
         const double step = 0.5 / bound_of(&both.whole, CONSISTENT, ADVFE_BOUND_NORM_A);
-        for (advfe_scheme scheme = 0; scheme < ADVFE_SCHEME_FCT; scheme++) {
+        for (advfe_scheme scheme = 0; (int)scheme < advfe_scheme_count(); scheme++) {
+            if (scheme == ADVFE_SCHEME_FCT) {
+                continue;
+            }
             compare_scheme(&both, scheme, CONSISTENT, step, 2);
             compare_scheme(&both, scheme, LUMPED, step, 1);
             compare_scheme(&both, scheme, LUMPED, step, 12);

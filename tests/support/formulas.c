@@ -20,6 +20,7 @@ const method methods[METHOD_COUNT] = {
     {ADVFE_SCHEME_PADE8, 0},
     {ADVFE_SCHEME_RK4, 0},
     {ADVFE_SCHEME_EXPONENTIAL, 0},
+    {ADVFE_SCHEME_RADAU3, 0},
     {ADVFE_SCHEME_FCT, 0},
 };
 
@@ -88,6 +89,7 @@ int order_on_a_fixed_mesh(method m) {
         [ADVFE_SCHEME_PADE8] = 8,
         [ADVFE_SCHEME_RK4] = 4,
         [ADVFE_SCHEME_EXPONENTIAL] = 0,
+        [ADVFE_SCHEME_RADAU3] = 3,
     };
     return orders[m.scheme];
 }
@@ -162,6 +164,9 @@ dense step_matrix(const reference *r, method m, double step) {
         return pade(x, 3);
     case ADVFE_SCHEME_PADE8:
         return pade(x, 4);
+    case ADVFE_SCHEME_RADAU3:
+        return dense_solve(dense_polynomial(x, 2, (double[]){1, -2.0 / 3, 1.0 / 6}),
+                           dense_add(1, identity, 1.0 / 3, x));
     case ADVFE_SCHEME_RK4:
         return dense_polynomial(x, 4, (double[]){1, 1, 0.5, 1.0 / 6, 1.0 / 24});
     default:

@@ -11,7 +11,7 @@ typedef struct {
 } method;
 
 /* Every scheme, those with a parameter at several values. The last, `fct`, alone is not linear. */
-enum { LINEAR_COUNT = 19, METHOD_COUNT = 20 };
+enum { LINEAR_COUNT = 20, METHOD_COUNT = 21 };
 extern const method methods[METHOD_COUNT];
 
 /* Runs a check on each of the first `count` methods that the problem allows, with either mass. */

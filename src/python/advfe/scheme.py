@@ -28,6 +28,7 @@ class Scheme(Choice):
     RK4 = 13
     EXPONENTIAL = 14
     FCT = 15
+    RADAU3 = 16
 
     @classmethod
     def count(cls) -> int:

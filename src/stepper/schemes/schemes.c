@@ -23,6 +23,7 @@ static const afe_scheme *const schemes[] = {
     [ADVFE_SCHEME_RK4] = &afe_rk4,
     [ADVFE_SCHEME_EXPONENTIAL] = &afe_exponential,
     [ADVFE_SCHEME_FCT] = &afe_fct,
+    [ADVFE_SCHEME_RADAU3] = &afe_radau3,
 };
 
 enum { SCHEME_COUNT = sizeof schemes / sizeof schemes[0] };

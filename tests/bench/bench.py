@@ -45,8 +45,7 @@ class Benchmark:
 
     def against_peer(self, case: Case, ours: list[Result]) -> report.Row:
         if case.table == "petsc":
-            peer = [race(self.programs, case.jobs[0], ours[0].answer, self.asked.renumber,
-                         exhaustive=self.asked.small)]
+            peer = [race(self.programs, case.jobs[0], ours[0].answer, exhaustive=self.asked.small)]
         else:
             peer = [self.programs.fenics(job) for job in case.jobs]
         if case.jobs[0].task == "tables":
@@ -82,8 +81,8 @@ class Benchmark:
         models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
         print(f"{models[0] if models else os.uname().machine}, {CORES} threads, "
               f"{self.kernel} kernel. Each time is the best of {self.programs.repeats}, "
-              "but those under Size come from one run, and those of crowds are medians."
-              + " PETSc has its nodes in reverse Cuthill–McKee order." * self.asked.renumber + "\n")
+              "but those under Size come from one run, and those of crowds are medians. "
+              "PETSc has its nodes in reverse Cuthill–McKee order.\n")
         for name, rows in self.tables.items():
             if rows:
                 print(report.markdown(report.TITLES[name], rows))
@@ -99,8 +98,6 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--repeats", type=int, default=3, help="runs of each side (default: 3)")
     parser.add_argument("--small", action="store_true",
                         help="tiny meshes, to check agreement; the times mean nothing")
-    parser.add_argument("--renumber", action="store_true",
-                        help="give PETSc its nodes in reverse Cuthill–McKee order, free of charge")
     parser.add_argument("--force", choices=("direct", "iterative", "unfused"), action="append",
                         default=[], help="override the library's own choice")
     parser.add_argument("--verbose", action="store_true", help="print each command")

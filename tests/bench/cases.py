@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Job:
-    """One run of the library on the model vortex."""
+    """One run of the library, on the model vortex or in the channel."""
     dimension: int
     grid: int
     scheme: str = "crank_nicolson"
@@ -14,12 +14,16 @@ class Job:
     steps: int = 1
     task: str = "advance"
     gmsh: bool = False
+    channel: bool = False
     fields: int = 1
     unguarded: bool = False
 
     def mesh_name(self) -> str:
-        power = "²" if self.dimension == 2 else "³"
-        return f"{'Gmsh, about ' if self.gmsh else ''}{self.grid}{power}"
+        if self.channel:
+            return f"the channel, n = {self.grid}"
+        if self.gmsh:
+            return f"Gmsh {self.dimension}D, n = {self.grid}"
+        return f"{self.grid}{'²' if self.dimension == 2 else '³'}"
 
     def __str__(self) -> str:
         if self.task == "velocity":
@@ -51,6 +55,9 @@ SMALL_FUSED = Job(2, 100, step=1.25e-3, steps=4000)
 EXPLICIT = Job(2, 1000, "lax_wendroff", lumped=True, step=5e-4, steps=400)
 SQUARE = Job(2, 1000, step=5e-4, calls=10)
 CUBE = Job(3, 64, calls=20)
+GMSH_SQUARE = Job(2, 500, step=1e-3, calls=10, gmsh=True)
+GMSH_CUBE = Job(3, 50, step=1e-2, calls=10, gmsh=True)
+CHANNEL = Job(2, 500, step=2e-3, calls=10, gmsh=True, channel=True)
 FCT = Job(2, 1000, "fct", lumped=True, step=2e-4, calls=20)
 
 
@@ -74,15 +81,20 @@ def crowded(job: Job) -> Case:
 
 
 CASES = {
-    "small": Case("petsc", (SMALL,), 2),
+    "small": Case("petsc", (SMALL,), 3),
     "small-fused-lumped": Case("petsc", (replace(SMALL_FUSED, lumped=True),), 50),
     "small-fused": Case("petsc", (SMALL_FUSED,), 5),
     "explicit": Case("petsc", (EXPLICIT,), 3),
-    "square": Case("petsc", (SQUARE,), 3),
-    "cube": Case("petsc", (CUBE,), 3),
-    "gmsh-explicit": Case("petsc", (replace(EXPLICIT, gmsh=True),), 3),
-    "gmsh-square": Case("petsc", (replace(SQUARE, gmsh=True),), 3),
-    "gmsh-cube": Case("petsc", (replace(CUBE, gmsh=True),), 3),
+    "square": Case("petsc", (SQUARE,), 6),
+    "cube": Case("petsc", (CUBE,), 5),
+    "gmsh-explicit": Case("petsc", (replace(EXPLICIT, grid=500, step=1e-3, gmsh=True),), 3),
+    "gmsh-square": Case("petsc", (GMSH_SQUARE,), 3),
+    "gmsh-square-long": Case("petsc", (replace(GMSH_SQUARE, step=6e-3),), 2.5),
+    "gmsh-cube": Case("petsc", (GMSH_CUBE,), 2.5),
+    "gmsh-cube-long": Case("petsc", (replace(GMSH_CUBE, step=6e-2),), 4),
+    "channel": Case("petsc", (CHANNEL,), 3),
+    "pade-square": Case("petsc", (replace(GMSH_SQUARE, scheme="pade4"),), 3),
+    "pade-cube": Case("petsc", (replace(GMSH_CUBE, scheme="pade4"),), 3),
     "velocity-square": Case("fenics", (Job(2, 1000, task="velocity"),), 10),
     "velocity-cube": Case("fenics", (Job(3, 64, task="velocity"),), 10),
     "tables": Case("fenics", tuple(Job(2, grid, task="tables") for grid in (50, 100, 200)), 5),

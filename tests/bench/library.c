@@ -1,4 +1,5 @@
 /* libadvfe's side of the benchmark: one measurement, printed as JSON. Arrays go to raw files. */
+#include "channel.h"
 #include "options.h"
 #include "peak.h"
 #include "program.h"
@@ -10,7 +11,7 @@
 
 typedef struct {
     const char *task, *gmsh, *scheme, *mass, *folder;
-    int dimension, grid, calls, steps, fields, unguarded, unfused, direct, iterative;
+    int dimension, grid, calls, steps, fields, channel, unguarded, unfused, direct, iterative;
     double step;
 } request;
 
@@ -20,6 +21,7 @@ typedef struct {
     advfe_operators *operators;
     size_t nodes;
     double *field;
+    double **streams; /* in the channel: the stream function of each call */
 } problem;
 
 static void save(const problem *p, const char *name, const char *suffix, const void *data,
@@ -56,12 +58,17 @@ static advfe_mesh *make_mesh(const request *asked) {
 
 /* The hill and a ball of ones, whose edge keeps any solver from profiting from smoothness.
  * Further fields have higher balls. */
-static double *make_start(const advfe_mesh *mesh, int fields) {
+static double *make_start(const advfe_mesh *mesh, int fields, int channel) {
     const int dimension = advfe_mesh_dimension(mesh);
     const int64_t nodes = advfe_mesh_node_count(mesh);
     double *start = new_field(mesh, fields);
     for (int64_t node = 0; node < nodes; node++) {
         const double *point = advfe_mesh_coordinates(mesh) + node * dimension;
+        double in_square[2];
+        if (channel) {
+            channel_to_square(point, in_square);
+            point = in_square;
+        }
         double square = 0;
         for (int axis = 0; axis < dimension; axis++) {
             square += (point[axis] - 0.65) * (point[axis] - 0.65);
@@ -123,6 +130,9 @@ static double time_advance(const problem *p) {
     const double start = seconds();
     advfe_stepper *stepper = make_stepper(p, scheme, mass);
     for (int call = 0; call < p->asked->calls; call++) {
+        if (p->streams) {
+            require(advfe_operators_set_stream_function(p->operators, p->streams[call]));
+        }
         require(advfe_stepper_advance(stepper, p->field, p->asked->steps));
     }
     const double elapsed = seconds() - start;
@@ -177,7 +187,14 @@ static double export_problem(const problem *p) {
     const double start = seconds();
     export_matrix(p, ADVFE_MATRIX_M, "M");
     export_matrix(p, ADVFE_MATRIX_M_LUMPED, "lumped");
-    export_matrix(p, ADVFE_MATRIX_K, "K");
+    for (int call = 0; call < (p->streams ? p->asked->calls : 1); call++) {
+        if (p->streams) {
+            require(advfe_operators_set_stream_function(p->operators, p->streams[call]));
+        }
+        char name[32];
+        snprintf(name, sizeof name, "K%d", call);
+        export_matrix(p, ADVFE_MATRIX_K, name);
+    }
     export_matrix(p, ADVFE_MATRIX_Q, "Q");
     double *velocity = vortex_velocity(p->mesh);
     save_doubles(p, "velocity", velocity, p->nodes * (size_t)advfe_mesh_dimension(p->mesh));
@@ -194,11 +211,26 @@ static const struct {
              {"tables", time_tables},
              {"export", export_problem}};
 
+/* Each call has the flow of the middle of its step. The ends are open, and nothing comes in. */
+static void set_up_channel(problem *p) {
+    p->streams = allocate((size_t)p->asked->calls, sizeof *p->streams);
+    for (int call = 0; call < p->asked->calls; call++) {
+        p->streams[call] = channel_stream(p->mesh, (call + 0.5) * p->asked->step);
+    }
+    require(advfe_operators_create(p->mesh, &p->operators));
+    require(advfe_operators_set_boundary(p->operators, ADVFE_ALL_LABELS, ADVFE_BOUNDARY_OPEN));
+    require(advfe_operators_set_stream_function(p->operators, p->streams[0]));
+}
+
 static void measure(const request *asked, double (*run)(const problem *)) {
     problem p = {.asked = asked, .mesh = make_mesh(asked)};
-    p.operators = vortex_operators(p.mesh);
+    if (asked->channel) {
+        set_up_channel(&p);
+    } else {
+        p.operators = vortex_operators(p.mesh);
+    }
     p.nodes = (size_t)advfe_mesh_node_count(p.mesh);
-    p.field = make_start(p.mesh, asked->fields);
+    p.field = make_start(p.mesh, asked->fields, asked->channel);
     putchar('{');
     const double elapsed = run(&p);
     int64_t entries;
@@ -206,6 +238,10 @@ static void measure(const request *asked, double (*run)(const problem *)) {
     printf("\"seconds\": %.6g, \"peak\": %.0f, \"nodes\": %zu, \"entries\": %lld, "
            "\"kernel\": \"%s\"}\n",
            elapsed, peak_bytes(), p.nodes, (long long)entries, advfe_operators_kernel(p.operators));
+    for (int call = 0; p.streams && call < asked->calls; call++) {
+        free(p.streams[call]);
+    }
+    free(p.streams);
     free(p.field);
     advfe_operators_free(p.operators);
     advfe_mesh_free(p.mesh);
@@ -226,6 +262,7 @@ int main(int argc, char **argv) {
         {"dimension", "D", "2 or 3", .count = &asked.dimension},
         {"grid", "N", "intervals along a side", .count = &asked.grid},
         {"gmsh", "FILE", "a mesh to take instead of the grid", .text = &asked.gmsh},
+        {"channel", NULL, "that mesh is channel.geo's: take its flow", .count = &asked.channel},
         {"scheme", "NAME", "the scheme", .text = &asked.scheme},
         {"mass", "NAME", "consistent or lumped", .text = &asked.mass},
         {"step", "TAU", "the time step", .number = &asked.step},
@@ -237,9 +274,12 @@ int main(int argc, char **argv) {
         {"direct", NULL, "force factorisation", .count = &asked.direct},
         {"iterative", NULL, "force iteration", .count = &asked.iterative},
         {"folder", "PATH", "an existing folder for the arrays", .text = &asked.folder}};
-    parse_options(argc, argv, "Times libadvfe on the model vortex.", options, COUNT(options));
+    parse_options(argc, argv, "Times libadvfe on a model flow.", options, COUNT(options));
     if (asked.dimension != 2 && asked.dimension != 3) {
         usage_error("--dimension is %d, but must be 2 or 3", asked.dimension);
+    }
+    if (asked.channel && (!asked.gmsh || asked.calls < 1)) {
+        usage_error("--channel needs a mesh from --gmsh, and at least one call");
     }
     for (int i = 0; i < COUNT(tasks); i++) {
         if (strcmp(asked.task, tasks[i].name) == 0) {

@@ -11,7 +11,8 @@ foreach needed : bench_petsc + [bench_python, bench_gmsh]
 endforeach
 
 bench_programs = [
-  executable('library', 'library.c', 'peak.c', dependencies: example_support_dep),
+  executable('library', 'library.c', 'channel.c', 'peak.c',
+    dependencies: example_support_dep),
   executable('bandwidth', 'bandwidth.c', dependencies: [example_support_dep, dependency('openmp')]),
   executable('petsc_peer', 'petsc_peer.c', 'peak.c',
     c_args: test_arguments,
@@ -21,7 +22,7 @@ alias_target('bench-programs', bench_programs)
 
 # On tiny meshes, every variant of each peer must reach the library's answer.
 bench_tests = {
-  'petsc': ['small-fused-lumped', 'gmsh-explicit', 'gmsh-cube'],
+  'petsc': ['small-fused-lumped', 'gmsh-explicit', 'gmsh-cube', 'channel', 'pade-square'],
   'alone': ['scaling-*', 'fct-*', 'fields-*', 'guard-*', 'crowded-*'],
 }
 bench_probe = 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfin"))'

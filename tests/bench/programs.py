@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from operator import attrgetter, itemgetter
@@ -79,14 +80,15 @@ class Programs:
         return dict(json.loads(reports[0]))
 
     def gmsh_file(self, job: Job) -> Path:
-        """The job's unstructured mesh, which Gmsh makes once."""
-        shape = "square" if job.dimension == 2 else "cube"
-        path = self.meshes / f"{shape}-{job.grid}.msh"
+        """The job's unstructured mesh, which Gmsh makes once for each text of its script."""
+        shape = "channel" if job.channel else "square" if job.dimension == 2 else "cube"
+        script = HERE / f"{shape}.geo"
+        path = self.meshes / f"{shape}-{job.grid}-{zlib.crc32(script.read_bytes()):08x}.msh"
         if not path.exists():
             note(f"  making {path}, once")
             self.meshes.mkdir(parents=True, exist_ok=True)
             partial = path.with_suffix(f".{os.getpid()}")
-            subprocess.run(["gmsh", str(HERE / f"{shape}.geo"), f"-{job.dimension}", "-setnumber",
+            subprocess.run(["gmsh", str(script), f"-{job.dimension}", "-setnumber",
                             "divisions", str(job.grid), "-bin", "-format", "msh41", "-v", "1",
                             "-o", str(partial)], check=True)
             partial.rename(path)
@@ -98,7 +100,7 @@ class Programs:
         return [self.built / "library", "--task", task, *mesh, "--scheme", job.scheme,
                 "--mass", "lumped" if job.lumped else "consistent", "--step", job.step,
                 "--calls", job.calls, "--steps", job.steps, "--fields", job.fields,
-                *["--unguarded"] * job.unguarded, *self.extra]
+                *["--unguarded"] * job.unguarded, *["--channel"] * job.channel, *self.extra]
 
     def library(self, job: Job, task: str) -> dict[str, Any]:
         return self.execute([*self.library_command(job, task), "--folder", self.scratch],

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import bsr_matrix, csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from cases import Job
@@ -18,6 +18,8 @@ MARGIN = 1.15
 FORMAT_GAIN = 1.5
 # The first word of PETSc's binary files.
 MATRIX_CLASS, VECTOR_CLASS = 1211216, 1211214
+# The root s = 1/4 + i√3/12 of pade4's stage, as it acts on a real and an imaginary part.
+PADE_ROOT = np.array([[1 / 4, -np.sqrt(3) / 12], [np.sqrt(3) / 12, 1 / 4]])
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ def variants(job: Job) -> list[Variant]:
             found += [Variant(f"{method} with {name}",
                               f"-ksp_type {krylov} -pc_type {preconditioner}", sell, ranks)
                       for method, krylov in (("BiCGStab", "bcgs"), ("GMRES", "gmres"))]
+    if job.scheme == "pade4":  # Here AIJ is in blocks of two, which only PETSc's own LU takes.
+        return found + [Variant("LU", "-ksp_type preonly -pc_type lu", False, 1)]
     lu = "-ksp_type preonly -pc_type lu"
     umfpack = f"{lu} -pc_factor_mat_solver_type umfpack -mat_umfpack_irstep 0"
     direct = [Variant("LU", lu, False, 1), Variant("LU", lu, True, 1),
@@ -65,19 +69,32 @@ def write_petsc(path: Path, integers: list[Any], values: Any) -> None:
         values.astype(">f8").tofile(file)
 
 
-def write_inputs(folder: Path, renumber: bool) -> Any:
+def write_matrix(folder: Path, name: str, matrix: Any) -> None:
+    size = matrix.shape[0]
+    write_petsc(folder / f"{name}.petsc", [[MATRIX_CLASS, size, size, matrix.nnz],
+                                           np.diff(matrix.indptr), matrix.indices], matrix.data)
+
+
+def paired(matrix: Any, block: Any) -> Any:
+    """The matrix with each entry times a block of 2 × 2. Zeros stay in the pattern."""
+    return bsr_matrix((matrix.data[:, None, None] * block, matrix.indices, matrix.indptr)).tocsr()
+
+
+def write_inputs(folder: Path, job: Job) -> Any:
     """Turns the exported arrays into PETSc's files. Returns the order of their nodes."""
     mass = read_matrix(folder, "M")
     size = mass.shape[0]
-    order = reverse_cuthill_mckee(mass, symmetric_mode=True) if renumber else np.arange(size)
-    for name in "MKQ":
+    order = reverse_cuthill_mckee(mass, symmetric_mode=True)
+    for name in ["M", "Q", *(f"K{call}" for call in range(job.calls if job.channel else 1))]:
         matrix = read_matrix(folder, name)
         if not np.array_equal(matrix.indices, mass.indices):
             raise Failure(f"the peer needs {name} on the pattern of M")
-        if renumber:
-            matrix = matrix[order][:, order].sorted_indices()
-        write_petsc(folder / f"{name}.petsc", [[MATRIX_CLASS, size, size, matrix.nnz],
-                                               np.diff(matrix.indptr), matrix.indices], matrix.data)
+        matrix = matrix[order][:, order].sorted_indices()
+        if job.scheme == "pade4" and name == "M":
+            write_matrix(folder, "paired", paired(matrix, np.eye(2)))
+        if job.scheme == "pade4" and name == "K0":
+            matrix = paired(matrix, PADE_ROOT)
+        write_matrix(folder, name, matrix)
     for name in ("lumped", "start"):
         write_petsc(folder / f"{name}.petsc", [[VECTOR_CLASS, size]],
                     np.fromfile(folder / f"{name}.f8")[order])
@@ -88,7 +105,8 @@ def attempt(programs: Programs, job: Job, variant: Variant, limit: float) -> Res
     """Runs one variant. One that was cut short has a forecast time and no answer."""
     report = programs.execute(
         ["mpiexec", "-n", variant.ranks, programs.built / "petsc_peer", "-folder", programs.scratch,
-         "-scheme", job.scheme, "-lumped", int(job.lumped), "-sell", int(variant.sell),
+         "-scheme", job.scheme, "-unsteady", int(job.channel),
+         "-lumped", int(job.lumped), "-sell", int(variant.sell),
          "-step", job.step, "-steps", job.calls * job.steps, "-limit", limit,
          "-viewer_binary_skip_info", *variant.options.split()], PEER_ENVIRONMENT)
     if "forecast" in report:
@@ -97,13 +115,13 @@ def attempt(programs: Programs, job: Job, variant: Variant, limit: float) -> Res
     return Result(report["seconds"], report["peak"], answer, f"PETSc: {variant}")
 
 
-def race(programs: Programs, job: Job, reference: Any, renumber: bool, exhaustive: bool) -> Result:
+def race(programs: Programs, job: Job, reference: Any, exhaustive: bool) -> Result:
     """The fastest variant that agrees with the reference.
 
     An exhaustive race cuts nothing short, and every variant must agree.
     """
     programs.library(job, "export")
-    order = write_inputs(programs.scratch, renumber)
+    order = write_inputs(programs.scratch, job)
     finishers: dict[Variant, Result] = {}
     paces: dict[Variant, float] = {}
     inexact: list[tuple[float, float]] = []

@@ -8,11 +8,12 @@ lib_sources = stateless_sources + files('crowding.c', 'fork.c', 'parallel.c', 's
   'solvers/chebyshev.c', 'solvers/cholesky.c', 'solvers/factor.c', 'solvers/gmres.c',
   'solvers/lu.c', 'solvers/panels.c',
   'solvers/laplacian.c', 'solvers/null_space.c',
+  'solvers/relaxation/prepare.c', 'solvers/relaxation/rounds.c', 'solvers/relaxation/sweeps.c',
   'solvers/multigrid/aggregation.c', 'solvers/multigrid/cycle.c', 'solvers/multigrid/galerkin.c',
   'solvers/multigrid/hierarchy.c',
   'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
   'sparse/forest.c', 'sparse/landmarks.c',
-  'sparse/matrix.c', 'sparse/sweep.c')
+  'sparse/matrix.c', 'sparse/sweep.c', 'sparse/tiles.c', 'sparse/wavefront.c')
 
 # Only these two files are compiled for a wider instruction set; kernels/choose.c asks the processor.
 kernel_objects = []
@@ -25,6 +26,9 @@ if host_machine.cpu_family() == 'x86_64'
       gnu_symbol_visibility: 'hidden',
       pic: true).extract_all_objects(recursive: false)
   endforeach
+elif host_machine.cpu_family() == 'aarch64' and host_machine.endian() == 'little'
+  private_arguments += '-DAFE_NEON_KERNELS'
+  lib_sources += files('kernels/neon.c')
 endif
 
 dependencies = [dependency('openmp'), dependency('threads'), cc.find_library('m')]

@@ -10,6 +10,7 @@ internal_suites = []
 internal_suites += ['factors', 'forest', 'multigrid']
 internal_suites += ['kernels']
 internal_suites += ['boundary_finder', 'element_table', 'integrals']
+internal_suites += ['relaxation']
 
 # A sanitised build cannot be loaded by other programs, so it runs the CMocka suites alone.
 sanitized = get_option('b_sanitize') != 'none'
@@ -32,7 +33,7 @@ foreach name : internal_suites
       c_args: private_arguments + test_arguments,
       link_with: [grids, advfe_internal],
       dependencies: [dependencies, support_dep]),
-    suite: 'unit', timeout: 600)
+    env: fixed_teams, suite: 'unit', timeout: 600)
 endforeach
 
 # The numerics: the Meson suite of each, and that of its runs on the narrower kernels, if any.
@@ -56,7 +57,8 @@ numerical_suites = {
   'large': ['long', 'long'],
 }
 
-narrower_kernels = host_machine.cpu_family() == 'x86_64' ? ['avx2', 'portable'] : []
+narrower_kernels = {'x86_64': ['avx2', 'portable'], 'aarch64': ['portable']}.get(
+  host_machine.cpu_family(), [])
 
 foreach name, suites : numerical_suites
   program = executable('test_' + name, 'test_@0@.c'.format(name),

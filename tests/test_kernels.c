@@ -50,7 +50,7 @@ static void eight_fields_share_the_passes_over_the_matrix(void **state) {
     static const struct {
         const char *name;
         int fields;
-    } aims[] = {{"avx512", 8}, {"avx2", 4}, {"portable", 2}};
+    } aims[] = {{"avx512", 8}, {"avx2", 4}, {"neon", 2}, {"portable", 2}};
     for (int k = 0; k < COUNT(aims); k++) {
         const afe_kernels *kernels = NULL;
         assert_ok(afe_kernels_choose(aims[k].name, &kernels));

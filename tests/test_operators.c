@@ -206,7 +206,12 @@ static const char *kernel_for(const char *wish) {
 /* It changes the environment, so it runs last. */
 static void the_kernel_is_the_widest_that_is_allowed(void **state) {
     (void)state;
-    const char *middle = "portable", *widest = middle;
+#ifdef __AARCH64EL__
+    const char *narrow = "neon";
+#else
+    const char *narrow = "portable";
+#endif
+    const char *middle = narrow, *widest = middle;
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
         middle = "avx2";
@@ -214,6 +219,7 @@ static void the_kernel_is_the_widest_that_is_allowed(void **state) {
     }
 #endif
     assert_string_equal(kernel_for("portable"), "portable");
+    assert_string_equal(kernel_for("neon"), narrow);
     assert_string_equal(kernel_for("avx2"), middle);
     assert_string_equal(kernel_for("avx512"), widest);
     assert_string_equal(kernel_for(""), widest);

@@ -50,8 +50,8 @@ typedef enum {
 } advfe_boundary;
 
 /** Makes the operators of a mesh, with zero velocity, the symmetric form and walls all round.
- *  The environment variable ADVFE_KERNEL (avx512, avx2 or portable), if set, names the widest
- *  kernel to use.
+ *  The environment variable ADVFE_KERNEL (avx512, avx2, neon or portable), if set, names the
+ *  widest kernel to use.
  *  @param mesh            The mesh.
  *  @param[out] operators  Free it with advfe_operators_free().
  */
@@ -121,7 +121,7 @@ ADVFE_API advfe_status advfe_operators_export_csr(advfe_operators *operators, ad
                                                   int64_t *row_starts, int32_t *columns,
                                                   double *values, int index_base);
 
-/** The kernel in use, as static text: "avx512", "avx2" or "portable"; NULL for NULL. */
+/** The kernel in use, as static text: "avx512", "avx2", "neon" or "portable"; NULL for NULL. */
 ADVFE_API const char *advfe_operators_kernel(const advfe_operators *operators);
 
 #ifdef __cplusplus

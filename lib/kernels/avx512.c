@@ -1,5 +1,4 @@
-#include <immintrin.h>
-#include <stdint.h>
+#include "lib/kernels/avx.h"
 
 typedef __m512d part;
 
@@ -19,10 +18,18 @@ static inline part part_gather(const double *x, const int32_t *at) {
     return (part){x[at[0]], x[at[1]], x[at[2]], x[at[3]], x[at[4]], x[at[5]], x[at[6]], x[at[7]]};
 }
 
+#define single_narrow(x) _mm512_cvtpd_ps((x)[0])
+
+static inline single_part single_window(const float *x, const uint8_t *offsets) {
+    const __m512i picks = _mm512_castsi256_si512(single_offsets(offsets));
+    return _mm512_castps512_ps256(_mm512_permutexvar_ps(picks, _mm512_loadu_ps(x)));
+}
+
+#include "lib/kernels/divide.h"
 #include "lib/kernels/limiter.h"
 #include "lib/kernels/product.h"
 #include "lib/kernels/triangular.h"
 
 const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},       term_kernel,
                                         panels_kernel, transposed_kernel, measure_kernel,
-                                        apply_kernel};
+                                        apply_kernel,  &relaxing_kernels};

@@ -2,6 +2,7 @@
 #ifndef AFE_KERNELS_H
 #define AFE_KERNELS_H
 
+#include "lib/kernels/relaxing.h"
 #include "lib/parallel.h"
 #include "lib/sparse/layout.h"
 
@@ -51,9 +52,11 @@ typedef struct afe_kernels {
                               double *x);
     void (*measure_fluxes)(const afe_limiter *limiter, afe_range slices);
     void (*apply_fluxes)(const afe_limiter *limiter, afe_range slices);
+    const afe_relaxing_kernels *relaxing;
 } afe_kernels;
 
-extern const afe_kernels afe_kernels_avx512, afe_kernels_avx2, afe_kernels_portable;
+extern const afe_kernels afe_kernels_avx512, afe_kernels_avx2, afe_kernels_neon,
+    afe_kernels_portable;
 
 /* The widest kernels that the processor runs, and no wider than those named, if `name` is set. */
 advfe_status afe_kernels_choose(const char *name, const afe_kernels **kernels);

@@ -148,6 +148,7 @@ static void encode(afe_layout *layout) {
             used += count;
         }
     }
+    layout->word_count = used;
     for (int32_t index = layout->slice_count - 2; index >= 0; index--) {
         afe_slice *slice = &layout->slices[index];
         const afe_slice next = slice[1];
@@ -188,7 +189,7 @@ advfe_status afe_layout_create(afe_csr *graph, const afe_kernels *kernels, afe_l
         return ADVFE_ERROR_MEMORY;
     }
     encode(layout);
-    return ADVFE_OK;
+    return afe_tiles_create(&layout->graph, AFE_WINDOW, &layout->tiles);
 }
 
 void afe_layout_release(afe_layout *layout) {
@@ -196,5 +197,6 @@ void afe_layout_release(afe_layout *layout) {
     afe_free(layout->slot_of_entry);
     afe_free(layout->slices);
     afe_free(layout->words);
+    afe_tiles_release(&layout->tiles);
     *layout = (afe_layout){0};
 }

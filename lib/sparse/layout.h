@@ -4,6 +4,7 @@
 #define AFE_LAYOUT_H
 
 #include "lib/sparse/csr.h"
+#include "lib/sparse/tiles.h"
 
 enum {
     AFE_LANES = 8,         /* rows in a slice; a slot holds one entry, or a zero, for each */
@@ -40,9 +41,11 @@ typedef struct {
     int32_t *words;
     int32_t slice_count;
     int32_t reach;       /* no slice reads a vector farther away than this many slices */
+    int64_t word_count;  /* in use */
     int64_t value_count; /* the length of a matrix */
     int64_t stride;      /* the length of a vector, whose tail beyond graph.size stays zero */
     double cost;         /* of a product, in reads of one value from a run */
+    afe_tiles tiles;
     const struct afe_kernels *kernels;
 } afe_layout;
 

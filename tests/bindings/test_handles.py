@@ -69,7 +69,7 @@ class OperatorsAndFields(unittest.TestCase):
         self.assertIsInstance(matrix, scipy.sparse.csr_matrix)
         assert_near((matrix @ ring.wave())[:-1], expected[:-1])
         self.assertAlmostEqual(advfe.Spectrum(operators, "lumped").bound("norm_a") / 8, 1, 7)
-        self.assertIn(operators.kernel, ("avx512", "avx2", "portable"))
+        self.assertIn(operators.kernel, ("avx512", "avx2", "neon", "portable"))
 
     def test_fields(self):
         operators = advfe.Operators(advfe.Mesh.box([3, 2]))

@@ -28,7 +28,8 @@ contains
         call near(values(1:3), [4, 1, 1]/48.0_dp, "the first row of M")
 
         call ok(advfe_spectrum_create(operators, ADVFE_MASS_LUMPED, spectrum))
-        call expect(index(" avx512 avx2 portable ", " "//advfe_operators_kernel(operators)//" ") &
+        call expect(index(" avx512 avx2 neon portable ", &
+                          " "//advfe_operators_kernel(operators)//" ") &
                 > 0, "the kernel's name")
         call advfe_operators_free(operators)
         call ok(advfe_spectrum_bound(spectrum, ADVFE_BOUND_NORM_A, norm))

@@ -35,7 +35,7 @@ class Operators(Handle):
 
     @property
     def kernel(self) -> str:
-        """The kernel in use: "avx512", "avx2" or "portable"."""
+        """The kernel in use: "avx512", "avx2", "neon" or "portable"."""
         return convert.decoded(library.advfe_operators_kernel(self._pointer))
 
     def _field(self, values: ArrayLike, name: str) -> Any:

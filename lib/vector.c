@@ -229,24 +229,6 @@ void afe_vector_gather(int64_t size, int width, const int32_t *index, const doub
     afe_parallel(4 * size * width, gather_task, &job);
 }
 
-typedef struct {
-    int64_t size;
-    const double *x;
-    float *out;
-} rounding;
-
-static void round_task(afe_team team, void *context) {
-    const rounding job = *(const rounding *)context;
-    const afe_range range = afe_share(team, job.size);
-    for (int64_t i = range.begin; i < range.end; i++) {
-        job.out[i] = (float)job.x[i];
-    }
-}
-
-void afe_vector_round(int64_t size, const double *x, float *out) {
-    afe_parallel(2 * size, round_task, &(rounding){size, x, out});
-}
-
 int64_t afe_vector_find_nonfinite(int64_t size, const double *x) {
     if (isfinite(afe_vector_dot(size, NULL, x, x))) {
         return -1;

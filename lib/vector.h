@@ -26,9 +26,6 @@ double afe_vector_distance(int64_t size, const double *weight, const double *x, 
 /* out[i] = x[index[i]] for `width` values each, except where the index is negative. */
 void afe_vector_gather(int64_t size, int width, const int32_t *index, const double *x, double *out);
 
-/* out = x, in single precision. */
-void afe_vector_round(int64_t size, const double *x, float *out);
-
 /* The place of the first value that is not finite, or −1. */
 int64_t afe_vector_find_nonfinite(int64_t size, const double *x);
 

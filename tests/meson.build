@@ -47,6 +47,7 @@ numerical_suites = {
   'limits': ['unit'],
   'guard': ['unit'],
   'solvers': ['long', 'long'],
+  'iterations': ['long', 'long'],
   'boundaries': ['unit'],
   'velocity': ['long'],
   'fct': ['unit', 'unit'],

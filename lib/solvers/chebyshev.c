@@ -54,34 +54,6 @@ static void iterate(const afe_iteration *job, progress *run, int64_t count) {
     }
 }
 
-/* Runs most of the iterations with the rounded matrix S̃, and returns how many are left. Each time
- * that its rounding would begin to show, the right-hand side becomes b − (S − S̃) x. */
-static int64_t iterate_rounded(const afe_iteration *job, progress *run, int64_t count) {
-    enum { LAST_EXACT = 2, WORTH_A_CORRECTION = 5 };
-    const int64_t stretch =
-        (int64_t)afe_chebyshev_count(job->spectrum, 0x1p26 * afe_iteration_floor(job->spectrum));
-    const afe_operands exact = run->operands;
-    run->operands.rounded = job->real.rounded;
-    while (count >= LAST_EXACT + WORTH_A_CORRECTION) {
-        if (run->done > 1) {
-            afe_operands correction = exact;
-            correction.x = run->operands.x;
-            correction.y = job->work + job->layout->stride;
-            afe_sweep(correction, 1, &(afe_term){.product = -job->real.weight, .constant = 1});
-            correction.rounded = job->real.rounded;
-            afe_sweep(correction, 1, &(afe_term){.product = job->real.weight, .previous = 1});
-            run->operands.b = correction.y;
-            *job->iterations += 2;
-        }
-        const int64_t length = afe_min(stretch, count - LAST_EXACT);
-        iterate(job, run, length);
-        count -= length;
-    }
-    run->operands.rounded = NULL;
-    run->operands.b = exact.b;
-    return count;
-}
-
 /* The largest ratio, over the fields, of the last change to what it may be. */
 static double excess(const afe_iteration *job, const progress *run) {
     const int64_t size = job->layout->graph.size;
@@ -123,7 +95,7 @@ bool afe_chebyshev_solve(const afe_iteration *job) {
                     2 * first,
                     1};
     afe_vector_combine(job->unknowns.fields * layout->stride, run.operands.x, 1, &first, &b);
-    iterate(job, &run, job->real.rounded ? iterate_rounded(job, &run, count) : count);
+    iterate(job, &run, count);
     for (double last = INFINITY;;) {
         const double now = excess(job, &run);
         if (now <= 1) {

@@ -8,7 +8,6 @@
 typedef struct {
     double shift, weight;
     const double *values;
-    const float *rounded; /* the same in single precision, or NULL */
 } afe_shifted;
 
 /* The spectrum is taken to lie in the ellipse over low … high on the real axis, of this height
@@ -35,7 +34,7 @@ enum { AFE_MOST_ITERATIONS = 200000, AFE_GMRES_BASIS = 20 };
 double afe_chebyshev_count(afe_ellipse spectrum, double reduction);
 
 /* Chebyshev's method for a real system. It has no inner products, so many iterations run over a
- * block while it is in cache. `work` is two more x. False if the ellipse proves wrong. */
+ * block while it is in cache. `work` is one more x. False if the ellipse proves wrong. */
 bool afe_chebyshev_solve(const afe_iteration *job);
 
 /* Restarted GMRES, real or complex. `work` is AFE_GMRES_BASIS + 1 vectors for each part. */

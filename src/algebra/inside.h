@@ -42,11 +42,12 @@ typedef struct {
 
 /* A system as a solver sees it. It says what it is, so the solver infers nothing from the flow. */
 typedef struct afe_operator {
-    int parts;              /* 1 if real, 2 if complex */
-    afe_entries entries[2]; /* the real and the imaginary part */
-    uint64_t revision;      /* of the flow, or of the masses if it depends on them alone */
-    bool is_definite;       /* symmetric and positive definite */
-    double phase;           /* of the weight on K */
+    int parts;                 /* 1 if real, 2 if complex */
+    afe_entries entries[2];    /* the real and the imaginary part */
+    const double *unsymmetric; /* the one matrix among the entries that is not symmetric, or NULL */
+    uint64_t revision;         /* of the flow, or of the masses if it depends on them alone */
+    bool is_definite;          /* symmetric and positive definite */
+    double phase;              /* of the weight on K */
     afe_enclosure spectrum;
     double
         factor_entries; /* about how many one triangle of its factor would have, over all ranks */

@@ -36,7 +36,7 @@ static advfe_status enclose(afe_algebra *algebra, afe_system system, afe_enclosu
 }
 
 static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operator *matrix) {
-    const afe_flow *flow = algebra->flow;
+    afe_flow *flow = algebra->flow;
     const int parts = system.imaginary != 0 ? 2 : 1;
     *matrix = (afe_operator){
         .parts = parts,
@@ -50,6 +50,9 @@ static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operat
     const afe_sum real = {.mass = 1, .advection = system.advection, .quadratic = system.quadratic};
     AFE_TRY(afe_entries_of(algebra, real, &matrix->entries[0]));
     AFE_TRY(afe_entries_of(algebra, (afe_sum){.advection = system.imaginary}, &matrix->entries[1]));
+    if (system.advection != 0 || system.imaginary != 0) {
+        AFE_TRY(afe_flow_matrix(flow, AFE_MATRIX_K, &matrix->unsymmetric));
+    }
     return enclose(algebra, system, &matrix->spectrum);
 }
 

@@ -1,7 +1,5 @@
 #include "src/algebra/local/cache.h"
 
-#include "lib/vector.h"
-
 bool afe_is_outdated(const afe_algebra *algebra, afe_stamp entry) {
     return entry.last_use > 0 && !afe_is_current(algebra, entry.revision);
 }
@@ -34,14 +32,12 @@ static advfe_status find(afe_algebra *algebra, afe_scaled_cache *cache, const af
     afe_matrix_blend(layout, &entries->blend, algebra->flow->masses->inverse,
                      cache->matrices[k].values);
     cache->matrices[k].entries = *entries;
-    cache->matrices[k].is_rounded = false;
     cache->stamps[k].revision = revision;
     return ADVFE_OK;
 }
 
 advfe_status afe_scaled_matrix(afe_algebra *algebra, afe_scaled_cache *cache,
-                               const afe_operator *matrix, int part, bool rounded,
-                               afe_shifted *out) {
+                               const afe_operator *matrix, int part, afe_shifted *out) {
     afe_entries entries = {.blend = matrix->entries[part].blend};
     *out = (afe_shifted){.shift = matrix->entries[part].lumped, .weight = 1};
     if (entries.blend.count == 1) { /* One matrix then serves every step size. */
@@ -52,21 +48,11 @@ advfe_status afe_scaled_matrix(afe_algebra *algebra, afe_scaled_cache *cache,
     AFE_TRY(find(algebra, cache, &entries, matrix->revision, &k));
     cache->stamps[k].last_use = ++cache->clock;
     out->values = cache->matrices[k].values;
-    if (rounded && !cache->matrices[k].is_rounded) {
-        const int64_t count = algebra->space->layout.value_count;
-        if (!AFE_ENSURE(cache->matrices[k].rounded, count)) {
-            return ADVFE_ERROR_MEMORY;
-        }
-        afe_vector_round(count, out->values, cache->matrices[k].rounded);
-        cache->matrices[k].is_rounded = true;
-    }
-    out->rounded = rounded ? cache->matrices[k].rounded : NULL;
     return ADVFE_OK;
 }
 
 void afe_scaled_release(afe_scaled_cache *cache) {
     for (int k = 0; k < AFE_SCALED_MATRICES; k++) {
         afe_free(cache->matrices[k].values);
-        afe_free(cache->matrices[k].rounded);
     }
 }

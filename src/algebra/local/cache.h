@@ -20,8 +20,6 @@ typedef struct {
     struct {
         afe_entries entries;
         double *values;
-        float *rounded;
-        bool is_rounded;
     } matrices[AFE_SCALED_MATRICES];
 } afe_scaled_cache;
 
@@ -33,8 +31,7 @@ int afe_choose_victim(const afe_algebra *algebra, const afe_stamp *stamps, int c
 
 /* M̃⁻¹ times one part of an operator, which holds a matrix other than M̃. */
 advfe_status afe_scaled_matrix(afe_algebra *algebra, afe_scaled_cache *cache,
-                               const afe_operator *matrix, int part, bool rounded,
-                               afe_shifted *out);
+                               const afe_operator *matrix, int part, afe_shifted *out);
 
 void afe_scaled_release(afe_scaled_cache *cache);
 

@@ -1,12 +1,19 @@
-#include "src/algebra/local/direct.h"
-
-#include "lib/vector.h"
+/* Solving by a factorisation. */
+#include "src/algebra/local/solver.h"
 #include "src/algebra/products.h"
 
-double afe_lumped_norm(const afe_algebra *algebra, const double *x, int field) {
-    return afe_vector_distance(algebra->shape.rows, algebra->flow->masses->lumped,
-                               x + field * algebra->shape.stride, NULL);
-}
+/* Nanoseconds for a solve with a factor, and to make one. */
+static const double solve_start = 600, solve_entry_in_cache = 0.1, solve_entry = 0.16;
+static const double factor_operation = 0.35, factor_entry = 60, factor_row = 1500;
+
+/* A factor with more entries than this does not stay in the cache of two cores. */
+static const double cached_entries = 1e6;
+
+/* A factor larger than this is made only if an iteration would be hopeless. */
+static const double modest_entries = 3e7, hopeless_iterations = 3000;
+
+/* Up to this radius a direct solve keeps its digits. */
+static const double accurate_radius = 4;
 
 static advfe_status unpack(const afe_algebra *algebra, const afe_entries *entries,
                            double **values) {
@@ -102,12 +109,50 @@ static advfe_status correct_to_rounding(afe_algebra *algebra, const afe_known_sy
     return ADVFE_OK;
 }
 
-advfe_status afe_solve_directly(afe_algebra *algebra, afe_known_system *known,
-                                const afe_equation *equation, bool refine, double *work) {
-    if (!known->is_factored) {
-        AFE_TRY(factorize(algebra, known));
-    }
-    afe_factor_solve(&known->factor, AFE_BOTH_SWEEPS,
-                     afe_unknowns_of(algebra, equation->b, equation->x));
-    return refine ? correct_to_rounding(algebra, known, equation, work) : ADVFE_OK;
+static bool applies(const afe_prospect *prospect) {
+    const bool is_needed = prospect->algebra->options.solver == ADVFE_SOLVER_DIRECT ||
+                           afe_polynomial_iterations(prospect) > hopeless_iterations;
+    return prospect->matrix->factor_entries <=
+           (is_needed ? AFE_MOST_FACTOR_ENTRIES : modest_entries);
 }
+
+static bool needs_refinement(const afe_operator *matrix) {
+    return matrix->spectrum.radius > accurate_radius;
+}
+
+static double estimate_time(const afe_prospect *prospect) {
+    const afe_algebra *algebra = prospect->algebra;
+    const afe_operator *matrix = prospect->matrix;
+    const double size = algebra->space->size, entries = matrix->factor_entries;
+    const double per_entry = entries < cached_entries ? solve_entry_in_cache : solve_entry;
+    const double reads = 0.5 + 0.5 * algebra->shape.fields; /* Several fields share them. */
+    const double solves = needs_refinement(matrix) ? 2 : 1;
+    const double solving = solves * (solve_start + 2 * entries * per_entry * reads);
+    if (prospect->history && prospect->history->is_factored) {
+        return solving;
+    }
+    const double triangles = matrix->is_definite ? 1 : 2;
+    const double operations = triangles * matrix->parts * matrix->parts *
+                              afe_factor_operations(size, algebra->space->element->dimension);
+    const double setup = factor_operation * operations + factor_entry * entries + factor_row * size;
+    return setup / prospect->uses + solving;
+}
+
+static advfe_status prepare(const afe_attempt *attempt) {
+    AFE_TRY(afe_algebra_ensure(attempt->algebra, AFE_LOCAL_WORK, &attempt->state->work));
+    return attempt->known->is_factored ? ADVFE_OK : factorize(attempt->algebra, attempt->known);
+}
+
+static advfe_status solve(const afe_attempt *attempt, bool *gave_up) {
+    const afe_equation *equation = attempt->equation;
+    *gave_up = false;
+    afe_factor_solve(&attempt->known->factor, AFE_BOTH_SWEEPS,
+                     afe_unknowns_of(attempt->algebra, equation->b, equation->x));
+    if (!needs_refinement(&attempt->known->matrix)) {
+        return ADVFE_OK;
+    }
+    return correct_to_rounding(attempt->algebra, attempt->known, equation, attempt->state->work);
+}
+
+const afe_local_solver afe_direct_solver = {ADVFE_SOLVER_DIRECT, applies, estimate_time, prepare,
+                                            solve};

@@ -1,9 +1,13 @@
-/* Solves and recurrences in one process. */
+/* The choice among the solvers of one process, and recurrences. */
 #include "lib/sparse/sweep.h"
-#include "lib/vector.h"
-#include "src/algebra/local/direct.h"
 #include "src/algebra/local/local.h"
-#include "src/algebra/local/plan.h"
+#include "src/algebra/local/solver.h"
+
+/* GMRES applies to every system and never gives up, so an iterative solver is always left. */
+static const afe_local_solver *const solvers[] = {&afe_direct_solver, &afe_relaxation_solver,
+                                                  &afe_chebyshev_solver, &afe_gmres_solver};
+
+enum { SOLVERS = sizeof solvers / sizeof(const afe_local_solver *), NONE = -1 };
 
 /* Without a history, a system is taken to be solved this often. */
 static const double assumed_uses = 16;
@@ -12,17 +16,52 @@ static const double assumed_uses = 16;
  * the flow has never changed. */
 static const double steady_future = 12;
 
-static advfe_status plan_for(const afe_algebra *algebra, const afe_known_system *known,
-                             const afe_operator *matrix, double uses, afe_plan *plan) {
+static afe_prospect prospect_of(const afe_algebra *algebra, const afe_known_system *known,
+                                const afe_operator *matrix, double uses) {
     const afe_local_state *state = algebra->state;
     if (!algebra->options.uses_history) {
-        uses = assumed_uses;
-    } else if (known && known->is_factored) {
-        uses = INFINITY;
-    } else if (known) {
+        return (afe_prospect){algebra, matrix, NULL, assumed_uses};
+    }
+    if (known) {
         uses += known->solves * (state->has_seen_change ? 1 : steady_future);
     }
-    return afe_plan_solve(algebra, matrix, uses, plan);
+    return (afe_prospect){algebra, matrix, known, uses};
+}
+
+typedef struct {
+    int solver; /* or NONE */
+    double time;
+} choice;
+
+/* The fastest solver that the options allow, but for those whose bit is set in `excluded`. */
+static choice fastest(const afe_prospect *prospect, unsigned excluded) {
+    const advfe_solver wish = prospect->algebra->options.solver;
+    choice best = {NONE, INFINITY};
+    for (int k = 0; k < SOLVERS; k++) {
+        const bool is_allowed = wish == ADVFE_SOLVER_AUTOMATIC || wish == solvers[k]->kind;
+        if (is_allowed && !(excluded >> k & 1) && solvers[k]->applies(prospect)) {
+            const double time = solvers[k]->time(prospect);
+            best = best.solver == NONE || time < best.time ? (choice){k, time} : best;
+        }
+    }
+    return best;
+}
+
+/* Only ADVFE_SOLVER_DIRECT can leave no solver. */
+static advfe_status choose(const afe_prospect *prospect, unsigned excluded, choice *chosen) {
+    *chosen = fastest(prospect, excluded);
+    if (chosen->solver == NONE) {
+        return AFE_FAIL(ADVFE_ERROR_LIMIT,
+                        "a factor of %d unknowns would have about %.1e entries, and the limit is "
+                        "%.0e; use ADVFE_SOLVER_AUTOMATIC",
+                        prospect->algebra->space->size, prospect->matrix->factor_entries,
+                        AFE_MOST_FACTOR_ENTRIES);
+    }
+    return ADVFE_OK;
+}
+
+static unsigned known_failures(const afe_prospect *prospect) {
+    return prospect->history ? prospect->history->failures : 0;
 }
 
 advfe_status afe_local_estimate(afe_algebra *algebra, const afe_operator *matrix, double uses,
@@ -32,73 +71,34 @@ advfe_status afe_local_estimate(afe_algebra *algebra, const afe_operator *matrix
     if (matrix->entries[0].blend.count > 0) {
         const afe_known_system *known =
             algebra->state ? afe_find_system(algebra->state, matrix) : NULL;
-        afe_plan plan;
-        AFE_TRY(plan_for(algebra, known, matrix, uses, &plan));
-        times->solve = plan.time;
+        const afe_prospect prospect = prospect_of(algebra, known, matrix, uses);
+        choice chosen;
+        AFE_TRY(choose(&prospect, known_failures(&prospect), &chosen));
+        times->solve = chosen.time;
     }
     return ADVFE_OK;
 }
 
-static void scale_rows(const afe_algebra *algebra, const double *load, double *x) {
-    const afe_vector_shape shape = algebra->shape;
-    for (int64_t first = 0; first < shape.length; first += shape.stride) {
-        afe_vector_scale(shape.stride, x + first, 1, algebra->flow->masses->inverse, load + first,
-                         0);
-    }
-}
-
-static advfe_status run_gmres(const afe_algebra *algebra, afe_local_state *state,
-                              afe_iteration job) {
-    if (!AFE_ENSURE(state->basis, algebra->shape.stride * 2 * (AFE_GMRES_BASIS + 1))) {
-        return ADVFE_ERROR_MEMORY;
-    }
-    job.work = state->basis;
-    return afe_gmres_solve(&job);
-}
-
-static advfe_status iterate(afe_algebra *algebra, afe_local_state *state,
-                            const afe_operator *matrix, const afe_plan *plan,
-                            const afe_equation *equation) {
-    double *const b[2] = {state->work, state->work + algebra->shape.length};
-    double allowed[ADVFE_MAX_FIELDS];
-    int64_t iterations = 0;
-    afe_iteration job = {.layout = &algebra->space->layout,
-                         .spectrum = plan->spectrum,
-                         .weight = algebra->flow->masses->lumped,
-                         .allowed = allowed,
-                         .tolerance = algebra->options.tolerance,
-                         .unknowns =
-                             afe_unknowns_of(algebra, (const double *const *)b, equation->x),
-                         .work = b[1],
-                         .iterations = &iterations};
-    AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 0, plan->rounded, &job.real));
-    scale_rows(algebra, equation->b[0], b[0]);
-    if (matrix->parts == 2) {
-        AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 1, false, &job.imaginary));
-        scale_rows(algebra, equation->b[1], b[1]);
-    }
-    const double *reference = equation->reference ? equation->reference : b[0];
-    for (int field = 0; field < algebra->shape.fields; field++) {
-        allowed[field] = job.tolerance * afe_lumped_norm(algebra, reference, field);
-    }
-    const bool solved = plan->chebyshev && afe_chebyshev_solve(&job);
-    const advfe_status status = solved ? ADVFE_OK : run_gmres(algebra, state, job);
-    algebra->done.of[ADVFE_COUNTER_ITERATIONS] += iterations;
-    algebra->done.of[ADVFE_COUNTER_PRODUCTS] += iterations * matrix->parts * matrix->parts;
-    return status;
-}
-
 advfe_status afe_local_solve(afe_algebra *algebra, const afe_operator *matrix,
                              const afe_equation *equation) {
-    afe_local_state *state = NULL;
-    AFE_TRY(afe_local_state_of(algebra, &state));
-    AFE_TRY(afe_algebra_ensure(algebra, AFE_LOCAL_WORK, &state->work));
-    afe_known_system *known = afe_claim_system(algebra, state, matrix);
-    afe_plan plan;
-    AFE_TRY(plan_for(algebra, known, matrix, equation->uses, &plan));
-    known->solves++;
-    return plan.direct ? afe_solve_directly(algebra, known, equation, plan.refine, state->work)
-                       : iterate(algebra, state, matrix, &plan, equation);
+    afe_attempt attempt = {.algebra = algebra, .equation = equation};
+    AFE_TRY(afe_local_state_of(algebra, &attempt.state));
+    attempt.known = afe_claim_system(algebra, attempt.state, matrix);
+    const afe_prospect prospect = prospect_of(algebra, attempt.known, matrix, equation->uses);
+    attempt.known->solves++;
+    for (unsigned excluded = known_failures(&prospect);;) {
+        choice chosen;
+        AFE_TRY(choose(&prospect, excluded, &chosen));
+        excluded |= 1U << chosen.solver;
+        attempt.rival_time = fastest(&prospect, excluded).time;
+        bool gave_up = false;
+        AFE_TRY(solvers[chosen.solver]->prepare(&attempt));
+        AFE_TRY(solvers[chosen.solver]->solve(&attempt, &gave_up));
+        if (!gave_up) {
+            return ADVFE_OK;
+        }
+        attempt.known->failures = excluded;
+    }
 }
 
 advfe_status afe_local_sweep(afe_algebra *algebra, const afe_operator *matrix, afe_operands vectors,
@@ -107,7 +107,7 @@ advfe_status afe_local_sweep(afe_algebra *algebra, const afe_operator *matrix, a
     afe_local_state *state = NULL;
     afe_shifted scaled;
     AFE_TRY(afe_local_state_of(algebra, &state));
-    AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 0, false, &scaled));
+    AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 0, &scaled));
     vectors.layout = &algebra->space->layout;
     vectors.values = scaled.values;
     vectors.fields = algebra->shape.fields;

@@ -17,9 +17,11 @@ void afe_local_release(void *state) {
     afe_scaled_release(&local->scaled);
     for (int k = 0; k < AFE_KNOWN_SYSTEMS; k++) {
         afe_factor_release(&local->systems[k].factor);
+        afe_relaxed_release(&local->systems[k].relaxed);
     }
     afe_free(local->work);
     afe_free(local->basis);
+    afe_relaxation_release(&local->relaxation);
     afe_csr_release(&local->paired_matrix);
     afe_factor_release(&local->paired_factor);
     afe_free(local);
@@ -42,7 +44,7 @@ afe_known_system *afe_claim_system(const afe_algebra *algebra, afe_local_state *
         state->has_seen_change |= afe_is_outdated(algebra, state->stamps[k]);
         known = &state->systems[k];
         afe_factor_release(&known->factor);
-        *known = (afe_known_system){.matrix = *matrix};
+        *known = (afe_known_system){.matrix = *matrix, .relaxed = known->relaxed};
     }
     state->stamps[known - state->systems] = (afe_stamp){matrix->revision, ++state->clock};
     return known;

@@ -2,6 +2,7 @@
 #ifndef AFE_LOCAL_STATE_H
 #define AFE_LOCAL_STATE_H
 
+#include "lib/solvers/relaxation/relaxation.h"
 #include "src/algebra/local/cache.h"
 
 enum {
@@ -11,9 +12,13 @@ enum {
 
 typedef struct {
     afe_operator matrix;
-    double solves; /* so far */
+    double solves;     /* so far */
+    unsigned failures; /* a bit for each solver that has given up on it */
     bool is_factored;
     afe_factor factor;
+    bool is_relaxed;
+    afe_relaxed relaxed; /* whose memory passes to the next system in this place */
+    double sweeps;       /* that the last solve by them took */
 } afe_known_system;
 
 typedef struct {
@@ -24,6 +29,7 @@ typedef struct {
     afe_known_system systems[AFE_KNOWN_SYSTEMS];
     double *work;  /* AFE_LOCAL_WORK vectors */
     double *basis; /* of GMRES */
+    afe_relaxation_work relaxation;
 
     /* The last matrix of a paired eigenvalue and its factor, since η and τ0 share them. */
     afe_csr paired_matrix;

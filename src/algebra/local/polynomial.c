@@ -1,0 +1,146 @@
+/* Chebyshev's iteration and GMRES, on the system with its rows divided by M̃. */
+#include "src/algebra/local/solver.h"
+
+/* Outflow moves the eigenvalues to the right by about this share of their size. */
+static const double outflow_shift = 0.3;
+
+/* Up to this radius an ellipse holds the spectrum even if K is not skew. */
+static const double elliptic_radius = 2;
+
+static afe_ellipse ellipse_for(afe_enclosure spectrum) {
+    afe_ellipse ellipse = {spectrum.low, spectrum.high, spectrum.radius};
+    if (!spectrum.is_upright) {
+        ellipse.high += outflow_shift * spectrum.radius;
+    }
+    /* A flat ellipse may be flatter still: Gershgorin's height is reached only where the flow is
+     * fastest, and eigenvalues a little outside converge too, if more slowly. */
+    const double width = (ellipse.high - ellipse.low) / 2;
+    if (ellipse.height <= 2 * width) {
+        ellipse.height = fmax(ellipse.height - width / 4, ellipse.height / 2);
+    }
+    return ellipse;
+}
+
+double afe_polynomial_iterations(const afe_prospect *prospect) {
+    return afe_chebyshev_count(ellipse_for(prospect->matrix->spectrum),
+                               prospect->algebra->options.tolerance);
+}
+
+static double product_time(const afe_algebra *algebra) {
+    return afe_product_time(&algebra->space->layout, algebra->shape.fields);
+}
+
+static void scale_rows(const afe_algebra *algebra, const double *load, double *x) {
+    const afe_vector_shape shape = algebra->shape;
+    for (int64_t first = 0; first < shape.length; first += shape.stride) {
+        afe_vector_scale(shape.stride, x + first, 1, algebra->flow->masses->inverse, load + first,
+                         0);
+    }
+}
+
+/* The scaled loads take the first vectors of the state's work. */
+static advfe_status pose(const afe_attempt *attempt, double *allowed, int64_t *iterations,
+                         afe_iteration *job) {
+    afe_algebra *algebra = attempt->algebra;
+    afe_local_state *state = attempt->state;
+    const afe_operator *matrix = &attempt->known->matrix;
+    const afe_equation *equation = attempt->equation;
+    double *const b[2] = {state->work, state->work + algebra->shape.length};
+    *job =
+        (afe_iteration){.layout = &algebra->space->layout,
+                        .spectrum = ellipse_for(matrix->spectrum),
+                        .weight = algebra->flow->masses->lumped,
+                        .allowed = allowed,
+                        .tolerance = algebra->options.tolerance,
+                        .unknowns = afe_unknowns_of(algebra, (const double *const *)b, equation->x),
+                        .iterations = iterations};
+    AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 0, &job->real));
+    scale_rows(algebra, equation->b[0], b[0]);
+    if (matrix->parts == 2) {
+        AFE_TRY(afe_scaled_matrix(algebra, &state->scaled, matrix, 1, &job->imaginary));
+        scale_rows(algebra, equation->b[1], b[1]);
+    }
+    const double *reference = equation->reference ? equation->reference : b[0];
+    for (int field = 0; field < algebra->shape.fields; field++) {
+        allowed[field] = job->tolerance * afe_lumped_norm(algebra, reference, field);
+    }
+    return ADVFE_OK;
+}
+
+static void count(const afe_attempt *attempt, int64_t iterations) {
+    const int parts = attempt->known->matrix.parts;
+    attempt->algebra->done.of[ADVFE_COUNTER_ITERATIONS] += iterations;
+    attempt->algebra->done.of[ADVFE_COUNTER_PRODUCTS] += iterations * parts * parts;
+}
+
+static bool chebyshev_applies(const afe_prospect *prospect) {
+    const afe_operator *matrix = prospect->matrix;
+    return matrix->parts == 1 &&
+           (matrix->spectrum.is_upright || matrix->spectrum.radius <= elliptic_radius) &&
+           afe_polynomial_iterations(prospect) <= AFE_MOST_ITERATIONS;
+}
+
+static double chebyshev_time(const afe_prospect *prospect) {
+    const double check_products = 8; /* the time of the start and of the last check */
+    return (afe_polynomial_iterations(prospect) + check_products) * product_time(prospect->algebra);
+}
+
+static advfe_status prepare_chebyshev(const afe_attempt *attempt) {
+    return afe_algebra_ensure(attempt->algebra, AFE_LOCAL_WORK, &attempt->state->work);
+}
+
+static advfe_status solve_by_chebyshev(const afe_attempt *attempt, bool *gave_up) {
+    double allowed[ADVFE_MAX_FIELDS];
+    int64_t iterations = 0;
+    afe_iteration job;
+    AFE_TRY(pose(attempt, allowed, &iterations, &job));
+    job.work = attempt->state->work + attempt->algebra->shape.length;
+    *gave_up = !afe_chebyshev_solve(&job);
+    count(attempt, iterations);
+    return ADVFE_OK;
+}
+
+const afe_local_solver afe_chebyshev_solver = {ADVFE_SOLVER_ITERATIVE, chebyshev_applies,
+                                               chebyshev_time, prepare_chebyshev,
+                                               solve_by_chebyshev};
+
+static bool gmres_applies(const afe_prospect *prospect) {
+    (void)prospect;
+    return true;
+}
+
+static double gmres_time(const afe_prospect *prospect) {
+    const double restart_loss = 1.5; /* its iterations for each of Chebyshev's */
+    const double orthogonalization_row = 6;
+    const afe_algebra *algebra = prospect->algebra;
+    const int parts = prospect->matrix->parts;
+    const double iterations = afe_polynomial_iterations(prospect);
+    const double orthogonalization =
+        orthogonalization_row * algebra->space->size * algebra->shape.fields;
+    if (iterations > AFE_MOST_ITERATIONS) {
+        return INFINITY;
+    }
+    return restart_loss * iterations * parts * parts * (product_time(algebra) + orthogonalization);
+}
+
+static advfe_status prepare_gmres(const afe_attempt *attempt) {
+    AFE_TRY(afe_algebra_ensure(attempt->algebra, AFE_LOCAL_WORK, &attempt->state->work));
+    const int64_t length = attempt->algebra->shape.stride * 2 * (AFE_GMRES_BASIS + 1);
+    return AFE_ENSURE(attempt->state->basis, length) ? ADVFE_OK : ADVFE_ERROR_MEMORY;
+}
+
+/* It is the last resort, so it fails with a remedy where the others give up. */
+static advfe_status solve_by_gmres(const afe_attempt *attempt, bool *gave_up) {
+    double allowed[ADVFE_MAX_FIELDS];
+    int64_t iterations = 0;
+    afe_iteration job;
+    *gave_up = false;
+    AFE_TRY(pose(attempt, allowed, &iterations, &job));
+    job.work = attempt->state->basis;
+    const advfe_status status = afe_gmres_solve(&job);
+    count(attempt, iterations);
+    return status;
+}
+
+const afe_local_solver afe_gmres_solver = {ADVFE_SOLVER_ITERATIVE, gmres_applies, gmres_time,
+                                           prepare_gmres, solve_by_gmres};

@@ -13,6 +13,11 @@ foreach name, library : abi_libraries
     env: script_environment, suite: 'abi')
 endforeach
 
+layered_libraries = have_petsc ? [advfe_library, advfe_petsc_library] : [advfe_library]
+test('layers', script_python,
+  args: [files('test_layers.py'), meson.global_build_root(), abi_libraries.keys()],
+  depends: layered_libraries, env: script_environment, suite: 'abi')
+
 if find_program('c++', required: get_option('install_tests')).found()
   test('headers', script_python, args: [files('test_headers.py'), advfe_library.get_static_lib()],
     env: script_environment, suite: 'abi', timeout: 300)

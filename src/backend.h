@@ -24,7 +24,7 @@ typedef struct {
 } afe_times;
 
 typedef struct afe_backend {
-    /* Whether every row of a matrix lies on one rank, as flux correction needs. */
+    /* Whether every row of a matrix lies on one rank. */
     bool has_whole_rows;
     /* Whether it tells a definite matrix from an indefinite one sharply enough for τ*. */
     bool has_sharp_inertia;
@@ -40,6 +40,13 @@ typedef struct afe_backend {
     void (*reduce)(void *context, afe_reduction how, int count, double *values);
     /* Makes one vector's shared rows equal: to their sum if `add`, else to the owner's value. */
     advfe_status (*share)(void *context, bool add, double *x);
+    /* Makes one vector's shared rows equal to the largest of them. */
+    advfe_status (*share_largest)(void *context, double *x);
+    /* Gives other parts of the same matrix, in which each entry is whole on one rank and zero on
+     * the rest. An entry and its transpose are on the same rank. The result is `part` itself, or
+     * lies in `*room`, which begins as NULL and is the caller's to free. */
+    advfe_status (*gather_entries)(void *context, const double *part, double **room,
+                                   const double **whole);
     /* The largest absolute row sum of diag(row_scale) times the sum of all ranks' blends. */
     advfe_status (*row_bound)(void *context, const afe_layout *layout, const afe_blend *blend,
                               const double *row_scale, double *bound);

@@ -27,4 +27,4 @@ static inline single_part single_window(const float *x, const uint8_t *offsets) 
 
 const afe_kernels afe_kernels_avx2 = {"avx2",        {1, 2.4, 2.5},     term_kernel,
                                       panels_kernel, transposed_kernel, measure_kernel,
-                                      apply_kernel,  &relaxing_kernels};
+                                      admit_kernel,  apply_kernel,      &relaxing_kernels};

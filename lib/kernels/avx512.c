@@ -32,4 +32,4 @@ static inline single_part single_window(const float *x, const uint8_t *offsets) 
 
 const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},       term_kernel,
                                         panels_kernel, transposed_kernel, measure_kernel,
-                                        apply_kernel,  &relaxing_kernels};
+                                        admit_kernel,  apply_kernel,      &relaxing_kernels};

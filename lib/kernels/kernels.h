@@ -30,15 +30,24 @@ typedef struct {
     double *values;
 } afe_panels;
 
-/* Zalesak's limiter on the fluxes step × [m_ij (rate_i − rate_j) + d_ij (z_i − z_j)]. */
+/* Zalesak's limiter. With K = S + Y and d_ij = max(k_ij, 0, k_ji), the flux from j to i is
+ *
+ *     m_ij (change_i − change_j) + step × [d_ij (mean_i − mean_j) + k_ji lead_i − k_ij lead_j].
+ *
+ * Each z stays among the values of z and `start` in its own row and its neighbours'. */
 typedef struct {
     const afe_layout *layout;
-    const double *mass, *diffusion; /* symmetric matrices; each entry of the first is positive */
-    const double *lumped, *inverse; /* the row sums of the mass, and their inverses */
+    const double *mass;             /* M; two rows are neighbours where it is positive */
+    const double *skew, *symmetric; /* S and Y; the second may be NULL */
+    const double *inverse;          /* of the lumped mass */
     double step;
-    const double *rate;
-    double *z;
-    double *fluxes, *gain, *loss; /* workspace: a matrix and two vectors */
+    const double *start, *mean, *change;
+    double *lead, *z;
+
+    /* What is measured: a matrix, and vectors. */
+    double *fluxes;
+    double *gain, *loss;   /* the sums of each row's fluxes by sign; then the admitted shares */
+    double *above, *below; /* how far each z may rise and fall */
 } afe_limiter;
 
 typedef struct afe_kernels {
@@ -51,6 +60,7 @@ typedef struct afe_kernels {
     void (*transposed_panels)(const afe_panels *panels, afe_range range, int fields, int64_t stride,
                               double *x);
     void (*measure_fluxes)(const afe_limiter *limiter, afe_range slices);
+    void (*admit_fluxes)(const afe_limiter *limiter, afe_range slices);
     void (*apply_fluxes)(const afe_limiter *limiter, afe_range slices);
     const afe_relaxing_kernels *relaxing;
 } afe_kernels;

@@ -1,4 +1,4 @@
-/* The two kernels of Zalesak's limiter. Each row works out its own fluxes, and both ends of an edge
+/* The kernels of Zalesak's limiter. Each row works out its own fluxes, and both ends of an edge
  * get the same bits with opposite signs: so threads share nothing, and the sum is conserved. */
 #ifndef AFE_LIMITER_H
 #define AFE_LIMITER_H
@@ -14,30 +14,43 @@ INLINE lanes admitted(lanes room, lanes demand) {
                        splat(1));
 }
 
-INLINE void measure_slice(afe_slice_kind kind, const afe_limiter *with, int64_t index) {
+INLINE void measure_slice(afe_slice_kind kind, bool is_skew, const afe_limiter *with,
+                          int64_t index) {
     const afe_slice slice = with->layout->slices[index];
     const int64_t row = index * AFE_LANES;
     const int32_t *words = with->layout->words + slice.words;
-    const lanes own = load(with->z + row), rate = load(with->rate + row), zero = splat(0);
-    lanes gains = zero, losses = zero, below = zero, above = zero;
+    const lanes own = load(with->z + row), mean = load(with->mean + row), zero = splat(0);
+    const lanes change = load(with->change + row), lead = load(with->lead + row);
+    lanes gains = zero, losses = zero, lowest = own, highest = own;
     int64_t place = (int64_t)slice.slot * AFE_LANES;
     for (int slot = 0; slot < slice.width;
          slot++, words += afe_slot_words(kind), place += AFE_LANES) {
-        const lanes mass = load(with->mass + place);
-        const lanes drop = if_positive(mass, subtract(own, fetch(kind, words, row, with->z)), zero);
-        const lanes change = subtract(rate, fetch(kind, words, row, with->rate));
+        const lanes mass = load(with->mass + place), skew = load(with->skew + place);
+        const lanes other_lead = fetch(kind, words, row, with->lead);
+        lanes diffusion = larger(skew, subtract(zero, skew));
+        lanes rate = multiply(skew, subtract(zero, add(lead, other_lead)));
+        if (!is_skew) {
+            const lanes symmetric = load(with->symmetric + place);
+            diffusion = larger(add(symmetric, diffusion), zero);
+            rate = multiply_add(symmetric, subtract(lead, other_lead), rate);
+        }
+        rate = multiply_add(diffusion, subtract(mean, fetch(kind, words, row, with->mean)), rate);
         const lanes flux =
-            multiply(splat(with->step),
-                     multiply_add(mass, change, multiply(load(with->diffusion + place), drop)));
+            multiply_add(mass, subtract(change, fetch(kind, words, row, with->change)),
+                         multiply(splat(with->step), rate));
         store(with->fluxes + place, flux);
         gains = add(gains, larger(flux, zero));
         losses = subtract(losses, smaller(flux, zero));
-        below = larger(below, drop);
-        above = smaller(above, drop);
+
+        const lanes before = fetch(kind, words, row, with->start);
+        const lanes after = fetch(kind, words, row, with->z);
+        lowest = smaller(lowest, if_positive(mass, smaller(before, after), own));
+        highest = larger(highest, if_positive(mass, larger(before, after), own));
     }
-    const lanes lumped = load(with->lumped + row);
-    store(with->gain + row, admitted(multiply(lumped, subtract(zero, above)), gains));
-    store(with->loss + row, admitted(multiply(lumped, below), losses));
+    store(with->gain + row, gains);
+    store(with->loss + row, losses);
+    store(with->above + row, subtract(highest, own));
+    store(with->below + row, subtract(own, lowest));
 }
 
 INLINE void apply_slice(afe_slice_kind kind, const afe_limiter *with, int64_t index) {
@@ -60,7 +73,22 @@ INLINE void apply_slice(afe_slice_kind kind, const afe_limiter *with, int64_t in
 static void measure_kernel(const afe_limiter *limiter, afe_range slices) {
     const afe_limiter with = *limiter;
     for (int64_t index = slices.begin; index < slices.end; index++) {
-        FOR_KIND(with.layout->slices[index].kind, measure_slice, &with, index);
+        if (with.symmetric) {
+            FOR_KIND(with.layout->slices[index].kind, measure_slice, false, &with, index);
+        } else {
+            FOR_KIND(with.layout->slices[index].kind, measure_slice, true, &with, index);
+        }
+    }
+}
+
+static void admit_kernel(const afe_limiter *limiter, afe_range slices) {
+    const afe_limiter with = *limiter;
+    for (int64_t row = slices.begin * AFE_LANES; row < slices.end * AFE_LANES; row += AFE_LANES) {
+        const lanes inverse = load(with.inverse + row);
+        const lanes rise = multiply(inverse, load(with.gain + row));
+        const lanes fall = multiply(inverse, load(with.loss + row));
+        store(with.gain + row, admitted(load(with.above + row), rise));
+        store(with.loss + row, admitted(load(with.below + row), fall));
     }
 }
 

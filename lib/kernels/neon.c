@@ -39,4 +39,4 @@ static inline single_part single_window(const float *x, const uint8_t *offsets) 
 
 const afe_kernels afe_kernels_neon = {"neon",        {1, 1.5, 1.6},     term_kernel,
                                       panels_kernel, transposed_kernel, measure_kernel,
-                                      apply_kernel,  &relaxing_kernels};
+                                      admit_kernel,  apply_kernel,      &relaxing_kernels};

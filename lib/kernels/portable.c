@@ -38,4 +38,4 @@ static inline single_part single_root(single_part x) {
 
 const afe_kernels afe_kernels_portable = {"portable",    {1, 1.5, 1.6},     term_kernel,
                                           panels_kernel, transposed_kernel, measure_kernel,
-                                          apply_kernel,  &relaxing_kernels};
+                                          admit_kernel,  apply_kernel,      &relaxing_kernels};

@@ -44,4 +44,15 @@ static inline advfe_status afe_copy_shared(const afe_ranks *ranks, double *x) {
     return ranks->backend->share(ranks->context, false, x);
 }
 
+/* Gives each shared row of one vector the largest of the ranks' values. */
+static inline advfe_status afe_raise_shared(const afe_ranks *ranks, double *x) {
+    return ranks->backend->share_largest(ranks->context, x);
+}
+
+/* Puts each entry of a matrix whole on one rank: see the backend's gather_entries. */
+static inline advfe_status afe_gather_entries(const afe_ranks *ranks, const double *part,
+                                              double **room, const double **whole) {
+    return ranks->backend->gather_entries(ranks->context, part, room, whole);
+}
+
 #endif

@@ -1,4 +1,5 @@
 /* The backend for MPI ranks, and its constructor. */
+#include "src/petsc/entries.h"
 #include "src/petsc/matrix.h"
 #include "src/petsc/solvers.h"
 
@@ -19,13 +20,21 @@ static advfe_status join(void *context, const afe_space *space, const int64_t *n
     return ADVFE_OK;
 }
 
+static void destroy(void *context) {
+    afe_partition *partition = context;
+    afe_shared_entries_free(partition->entries);
+    afe_partition_destroy(partition);
+}
+
 static const afe_backend backend = {
     .join = join,
     .agree = afe_partition_agree,
     .reduce = afe_partition_reduce,
     .share = afe_partition_share,
+    .share_largest = afe_partition_share_largest,
+    .gather_entries = afe_petsc_gather_entries,
     .row_bound = afe_petsc_row_bound,
-    .destroy = afe_partition_destroy,
+    .destroy = destroy,
     .solve = afe_petsc_solve,
     .estimate = afe_petsc_estimate,
     .eigenvalue = afe_petsc_eigenvalue,
@@ -101,7 +110,7 @@ advfe_status advfe_operators_create_distributed(MPI_Comm communicator, advfe_mes
     const advfe_status status =
         create((afe_ranks){&backend, partition}, mesh, global_numbers, operators);
     if (status != ADVFE_OK) {
-        afe_partition_destroy(partition);
+        destroy(partition);
     }
     return status;
 }

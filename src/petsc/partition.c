@@ -52,6 +52,16 @@ advfe_status afe_partition_share(void *context, bool add, double *x) {
     return AFE_PETSC(copy_to_ghosts(context, x));
 }
 
+static PetscErrorCode raise_owners(const afe_partition *partition, double *x) {
+    PetscCall(PetscSFReduceBegin(partition->ghosts, MPIU_SCALAR, x, x, MPIU_MAX));
+    return PetscSFReduceEnd(partition->ghosts, MPIU_SCALAR, x, x, MPIU_MAX);
+}
+
+advfe_status afe_partition_share_largest(void *context, double *x) {
+    AFE_TRY(AFE_PETSC(raise_owners(context, x)));
+    return AFE_PETSC(copy_to_ghosts(context, x));
+}
+
 PetscErrorCode afe_partition_collect(afe_partition *partition, afe_rows load, Vec totals) {
     double *owned = NULL;
     PetscCall(VecGetArrayWrite(totals, &owned));

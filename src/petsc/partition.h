@@ -21,6 +21,8 @@ typedef struct {
     double *spare;       /* a vector */
     Mat seam;            /* the shared rows of a matrix; made when first needed */
     double product_time; /* nanoseconds, on the slowest rank */
+
+    struct afe_shared_entries *entries; /* see entries.h; made when first needed */
 } afe_partition;
 
 static inline afe_partition *afe_partition_of(const afe_algebra *algebra) {
@@ -32,6 +34,7 @@ static inline afe_partition *afe_partition_of(const afe_algebra *algebra) {
 advfe_status afe_partition_agree(void *context, advfe_status status);
 void afe_partition_reduce(void *context, afe_reduction how, int count, double *values);
 advfe_status afe_partition_share(void *context, bool add, double *x);
+advfe_status afe_partition_share_largest(void *context, double *x);
 void afe_partition_destroy(void *context);
 
 /* The same as afe_partition_agree, in a form from which analysers see that a failure stays one. */

@@ -170,11 +170,7 @@ static void arguments_that_differ_between_ranks(void **state) {
 static void what_is_not_offered(void **state) {
     (void)state;
     const pieces both = distributed(model_problem(2, 4), RAGGED);
-    advfe_stepper *stepper = NULL;
     double step = 0;
-    assert_fails(
-        advfe_stepper_create(both.part.operators, ADVFE_SCHEME_FCT, LUMPED, 0.01, &stepper),
-        ADVFE_ERROR_UNSUPPORTED, "fct");
     assert_fails(advfe_stepper_stable_step(
                      stepper_for(&both.part, ADVFE_SCHEME_LAX_WENDROFF, LUMPED, 0.01), &step),
                  ADVFE_ERROR_UNSUPPORTED, "the exact limit of lax_wendroff");

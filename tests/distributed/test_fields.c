@@ -32,6 +32,22 @@ static void every_linear_scheme_in_both_masses(void **state) {
     }
 }
 
+/* The scattered cut has ranks with both ends of an edge but not the edge. */
+static void fct_in_each_form_and_cut(void **state) {
+    (void)state;
+    for (int k = 0; k < 3 * CUT_KINDS; k++) {
+        const int dimension = 1 + k % 3;
+        pieces both = rough_pieces(dimension, (cut_kind)(k / 3));
+        const advfe_form form = (advfe_form)((k + k / 3) % 3);
+        use_form(&both.whole, form);
+        use_form(&both.part, form);
+        const double limit = stable_step_of(stepper_for(&both.whole, ADVFE_SCHEME_FCT, LUMPED, 1));
+        assert_relative(stable_step_of(stepper_for(&both.part, ADVFE_SCHEME_FCT, LUMPED, 1)), limit,
+                        1e-13);
+        compare_scheme(&both, ADVFE_SCHEME_FCT, LUMPED, 0.9 * limit, 8);
+    }
+}
+
 static void the_model_problem(void **state) {
     (void)state;
     for (int dimension = 2; dimension <= 3; dimension++) {
@@ -71,8 +87,8 @@ static advfe_stepper *forced(const problem *p, advfe_scheme scheme, advfe_mass m
 
 static void three_tracers_in_each_form_with_open_boundaries(void **state) {
     (void)state;
-    static const advfe_scheme schemes[] = {ADVFE_SCHEME_RK4, ADVFE_SCHEME_THETA,
-                                           ADVFE_SCHEME_PADE4};
+    static const advfe_scheme schemes[] = {ADVFE_SCHEME_RK4, ADVFE_SCHEME_THETA, ADVFE_SCHEME_PADE4,
+                                           ADVFE_SCHEME_FCT};
     generator random = {11};
     for (int dimension = 2; dimension <= 3; dimension++) {
         for (advfe_form form = 0; form <= ADVFE_FORM_CONVECTIVE; form++) {
@@ -281,6 +297,7 @@ static void fields_of_any_size(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(every_linear_scheme_in_both_masses),
+        owning_test(fct_in_each_form_and_cut),
         owning_test(the_model_problem),
         owning_test(long_and_negative_steps),
         owning_test(three_tracers_in_each_form_with_open_boundaries),

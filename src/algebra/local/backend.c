@@ -22,6 +22,18 @@ static advfe_status share(void *context, bool add, double *x) {
     return ADVFE_OK;
 }
 
+static advfe_status share_largest(void *context, double *x) {
+    (void)context, (void)x;
+    return ADVFE_OK;
+}
+
+static advfe_status gather_entries(void *context, const double *part, double **room,
+                                   const double **whole) {
+    (void)context, (void)room;
+    *whole = part;
+    return ADVFE_OK;
+}
+
 static advfe_status row_bound(void *context, const afe_layout *layout, const afe_blend *blend,
                               const double *row_scale, double *bound) {
     (void)context;
@@ -40,6 +52,8 @@ static const afe_backend backend = {
     .agree = agree,
     .reduce = reduce,
     .share = share,
+    .share_largest = share_largest,
+    .gather_entries = gather_entries,
     .row_bound = row_bound,
     .destroy = destroy,
     .solve = afe_local_solve,

@@ -25,8 +25,8 @@ extern "C" {
  *  A rank that has a periodic image in a cell also has its master, in a cell or not, and joins the
  *  two with advfe_mesh_add_periodic().
  *
- *  PETSc's options database reaches the solvers under the prefix `advfe_`. `fct`, and the stable
- *  step of `lax_wendroff` and `regularized_custom`, give #ADVFE_ERROR_UNSUPPORTED.
+ *  PETSc's options database reaches the solvers under the prefix `advfe_`. The stable step of
+ *  `lax_wendroff` and `regularized_custom` gives #ADVFE_ERROR_UNSUPPORTED.
  *
  *  @param communicator    The ranks; duplicated.
  *  @param mesh            This rank's cells, or NULL if it has none. No cell is on two ranks.

@@ -226,8 +226,9 @@ ADVFE_API advfe_status advfe_stepper_advance_to(advfe_stepper *stepper, double *
  */
 ADVFE_API void advfe_stepper_interrupt(advfe_stepper *stepper);
 
-/** The quantity that the scheme conserves or bounds in the symmetric form: ‖z‖ in the
- *  stepper's mass, ‖z‖_E for `implicit_lax_wendroff`, and ∫z for `fct`.
+/** The quantity that the scheme conserves or bounds. For a linear scheme in the symmetric form it
+ *  is ‖z‖ in the stepper's mass, or ‖z‖_E for `implicit_lax_wendroff`. For `fct` it is ∫z, which
+ *  the symmetric and the convective form keep only if the flow is divergence-free on the mesh.
  *  @param stepper      The stepper.
  *  @param field        field_count × node_count values.
  *  @param[out] values  One value for each field.

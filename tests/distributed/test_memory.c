@@ -73,6 +73,32 @@ static void a_rank_runs_out_of_memory(void **state) {
     assert_true(place > 50);
 }
 
+/* The first step of fct finds the owners of the shared entries. */
+static void a_rank_runs_out_of_memory_in_fct(void **state) {
+    (void)state;
+    const problem whole = model_problem(2, 4);
+    const double *start = rough_field(&whole);
+    const double *expected =
+        advanced(&whole, stepper_for(&whole, ADVFE_SCHEME_FCT, LUMPED, 0.01), start, 1);
+    int64_t place = 0;
+    for (int64_t refusals = 1; refusals > 0;) {
+        describe_case("allocation %lld", (long long)++place);
+        const pieces both = distributed(whole, RAGGED);
+        advfe_stepper *stepper = stepper_for(&both.part, ADVFE_SCHEME_FCT, LUMPED, 0.01);
+        double *field = share_of(&both, start, 1, 1);
+        watch_allocations((shortage){this_rank == rank_count - 1 ? place : 0, false});
+        const advfe_status status = advfe_stepper_advance(stepper, field, 1);
+        refusals = stop_watching().own_refusals;
+        MPI_Bcast(&refusals, 1, MPI_INT64_T, rank_count - 1, MPI_COMM_WORLD);
+        assert_int_equal(status, refusals > 0 ? ADVFE_ERROR_MEMORY : ADVFE_OK);
+        if (refusals > 0) {
+            assert_ok(advfe_stepper_advance(stepper, field, 1));
+        }
+        assert_matches(&both, field, expected, 1);
+    }
+    assert_true(place > 15);
+}
+
 static void a_libadvfe_of_another_build_is_refused(void **state) {
     (void)state;
     afe_constructor create = NULL;
@@ -84,6 +110,7 @@ static void a_libadvfe_of_another_build_is_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_rank_runs_out_of_memory),
+        owning_test(a_rank_runs_out_of_memory_in_fct),
         owning_test(a_libadvfe_of_another_build_is_refused),
     };
     hook_suitesparse();

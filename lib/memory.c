@@ -7,10 +7,23 @@
 /* AddressSanitizer guards only the heap. Clang and gcc each announce it in their own way. */
 #ifdef __has_feature
 #if __has_feature(address_sanitizer)
-#define HEAP_ONLY
+#define IS_SANITIZED
 #endif
 #endif
-#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(HEAP_ONLY)
+#if defined(__SANITIZE_ADDRESS__) && !defined(IS_SANITIZED)
+#define IS_SANITIZED
+#endif
+
+#ifdef IS_SANITIZED
+#include <sanitizer/asan_interface.h>
+#define FORBID(start, bytes) ASAN_POISON_MEMORY_REGION(start, bytes)
+#define PERMIT(start, bytes) ASAN_UNPOISON_MEMORY_REGION(start, bytes)
+#else
+#define FORBID(start, bytes) ((void)(start), (void)(bytes))
+#define PERMIT(start, bytes) ((void)(start), (void)(bytes))
+#endif
+
+#if defined(MADV_HUGEPAGE) && !defined(IS_SANITIZED)
 #define HAS_HUGE_PAGES 1
 #else
 #define HAS_HUGE_PAGES 0
@@ -74,11 +87,18 @@ static void *map(size_t bytes) {
 }
 #endif
 
+/* The header and the room for alignment are the block's too, so a sanitizer must be told of them.
+ */
 static void *take_from_heap(size_t bytes) {
-    void *block = calloc(bytes + sizeof(header) + ALIGNMENT, 1);
-    return block
-               ? place(block, 0, sizeof(header) + -((uintptr_t)block + sizeof(header)) % ALIGNMENT)
-               : NULL;
+    char *block = calloc(sizeof(header) + bytes + ALIGNMENT, 1);
+    if (!block) {
+        return NULL;
+    }
+    const size_t padding = -((uintptr_t)block + sizeof(header)) % ALIGNMENT;
+    char *memory = place(block, 0, padding + sizeof(header));
+    FORBID(block, padding + sizeof(header));
+    FORBID(memory + bytes, ALIGNMENT - padding);
+    return memory;
 }
 
 void *afe_allocate(int64_t count, size_t size) {
@@ -99,7 +119,9 @@ void *afe_allocate(int64_t count, size_t size) {
 
 void afe_free(void *memory) {
     if (memory) {
-        const header of = ((const header *)memory)[-1];
+        const header *before = (const header *)memory - 1;
+        PERMIT(before, sizeof *before);
+        const header of = *before;
         if (of.mapped > 0) {
             (void)munmap(of.block, of.mapped);
         } else {

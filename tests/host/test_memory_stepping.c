@@ -201,39 +201,47 @@ static void advancing(void **state) {
     assert_true(all.own_refusals > 0 && all.suitesparse_refusals > 0);
 }
 
+/* Those of the calls that factor nothing. */
 static int64_t allocations_in(scene *s, int calls, int64_t steps, bool changing) {
-    advfe_status status = ADVFE_OK;
-    watch_allocations((shortage){0});
-    for (int call = 0; call < calls && status == ADVFE_OK; call++) {
-        status = changing ? advfe_operators_set_velocity(s->p.operators, s->p.velocity) : ADVFE_OK;
+    int64_t requests = 0;
+    for (int call = 0; call < calls; call++) {
+        const int64_t factored = counter_of(s->stepper, ADVFE_COUNTER_FACTORIZATIONS);
+        watch_allocations((shortage){0});
+        advfe_status status =
+            changing ? advfe_operators_set_velocity(s->p.operators, s->p.velocity) : ADVFE_OK;
         status = status == ADVFE_OK ? advfe_stepper_advance(s->stepper, s->output, steps) : status;
+        const allocation_report report = stop_watching();
+        assert_ok(status);
+        if (counter_of(s->stepper, ADVFE_COUNTER_FACTORIZATIONS) == factored) {
+            requests += report.requests;
+        }
     }
-    const int64_t requests = stop_watching().requests;
-    assert_ok(status);
     return requests;
 }
 
-/* Single steps and fused ones each make their workspace once. A new velocity needs new factors,
- * which do allocate. */
+/* Single steps and fused ones each make their workspace once. A new factor replaces the old. */
 static void check_step_loop(scene s) {
-    const bool iterative = s.solver == ADVFE_SOLVER_ITERATIVE;
-    if (s.choice == CALLBACKS && !iterative) {
-        return;
-    }
     with_stepper(&s);
     own_stepper(s.stepper);
     describe_case("%s, loading %d, mass %d, solver %d", advfe_scheme_name(s.method.scheme),
                   s.choice, s.mass, s.solver);
-    assert_true(allocations_in(&s, 1, 1, false) + allocations_in(&s, 1, 200, false) > 0);
-    assert_near((double)allocations_in(&s, 10, 1, false), 0, 0);
-    assert_near((double)allocations_in(&s, 2, 70, false), 0, 0);
-    if (iterative) {
-        assert_near((double)allocations_in(&s, 10, 1, true), 0, 0);
+    const int64_t at_first = live_blocks();
+    allocations_in(&s, 1, 1, false);
+    allocations_in(&s, 1, s.choice == CALLBACKS ? 20 : 200, false);
+    assert_true(live_blocks() > at_first);
+    assert_int_equal(allocations_in(&s, 10, 1, false), 0);
+    assert_int_equal(allocations_in(&s, 2, s.choice == CALLBACKS ? 7 : 70, false), 0);
+    assert_int_equal(allocations_in(&s, 3, 1, true), 0);
+    const int64_t held = live_blocks();
+    assert_int_equal(allocations_in(&s, 7, 1, true), 0);
+    assert_true(live_blocks() <= held);
+    if (s.solver == ADVFE_SOLVER_ITERATIVE) {
+        assert_int_equal(counter_of(s.stepper, ADVFE_COUNTER_FACTORIZATIONS), 0);
     }
     release_owned(NULL);
 }
 
-static void the_step_loop_allocates_nothing(void **state) {
+static void the_step_loop_allocates_only_to_factor(void **state) {
     (void)state;
     for (int scheme = 0; scheme < advfe_scheme_count(); scheme++) {
         for (int variant = 0; variant < 4 * LOADINGS; variant++) {
@@ -244,6 +252,21 @@ static void the_step_loop_allocates_nothing(void **state) {
                         .method = {(advfe_scheme)scheme, 1}});
         }
     }
+}
+
+/* The automatic choice factors so long a step, and does it anew for each velocity. */
+static void long_steps_in_a_changing_flow_hold_no_more_memory(void **state) {
+    (void)state;
+    scene s = {.method = {ADVFE_SCHEME_CRANK_NICOLSON, 0}};
+    with_flow(&s, 30);
+    add_stepper(&s);
+    own_stepper(s.stepper);
+    assert_ok(advfe_stepper_set_step(s.stepper, 5));
+    allocations_in(&s, 2, 1, true);
+    const int64_t held = live_blocks();
+    assert_int_equal(allocations_in(&s, 18, 1, true), 0);
+    assert_int_equal(counter_of(s.stepper, ADVFE_COUNTER_FACTORIZATIONS), 20);
+    assert_int_equal(live_blocks(), held);
 }
 
 static int never_called(double time, double *values, void *context) {
@@ -294,12 +317,14 @@ static void the_other_calls_need_no_memory(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {owning_test(spectra),
-                                       owning_test(settings),
-                                       owning_test(limits_and_invariants),
-                                       owning_test(advancing),
-                                       owning_test(the_step_loop_allocates_nothing),
-                                       owning_test(the_other_calls_need_no_memory)};
+    const struct CMUnitTest tests[] = {
+        owning_test(spectra),
+        owning_test(settings),
+        owning_test(limits_and_invariants),
+        owning_test(advancing),
+        owning_test(the_step_loop_allocates_only_to_factor),
+        owning_test(long_steps_in_a_changing_flow_hold_no_more_memory),
+        owning_test(the_other_calls_need_no_memory)};
     hook_suitesparse();
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }

@@ -9,6 +9,7 @@ public_suites += ['mesh', 'sphere']
 internal_suites = []
 internal_suites += ['factors', 'forest', 'multigrid']
 internal_suites += ['kernels']
+internal_suites += ['costs']
 internal_suites += ['boundary_finder', 'element_table', 'integrals']
 internal_suites += ['relaxation']
 
@@ -46,6 +47,7 @@ numerical_suites = {
   'bad_input': ['unit'],
   'limits': ['unit'],
   'guard': ['unit'],
+  'modes': ['unit'],
   'solvers': ['long', 'long'],
   'iterations': ['long', 'long'],
   'boundaries': ['unit'],

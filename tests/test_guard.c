@@ -356,6 +356,77 @@ static void the_error_of_a_loose_tolerance_is_not_taken_for_growth(void **state)
     for_each_method(METHOD_COUNT, &p, check_loose_run);
 }
 
+/* The cells grow a thousandfold from the floor to the top. */
+static problem graded_vortex(void) {
+    mesh_arrays box = arrays_of_mesh(unit_box(2, 20, 0));
+    double *stream = zeros(box.node_count);
+    for (int32_t node = 0; node < box.node_count; node++) {
+        double *x = box.coordinates + 2 * node;
+        x[1] = (pow(1000, x[1]) - 1) / 999;
+        stream[node] = (1 + x[0]) * sin(M_PI * x[0]) * sin(M_PI * x[1]) / M_PI;
+    }
+    problem p = problem_on(mesh_from_arrays(box), NULL);
+    use_stream_function(&p, stream);
+    return p;
+}
+
+static double high_hill(const double *x) {
+    return exp(-(pow(x[0] - 0.5, 2) + pow(x[1] - 0.7, 2)) / 0.02);
+}
+
+static void an_offset_does_not_hide_an_instability_on_a_graded_mesh(void **state) {
+    (void)state;
+    static const struct {
+        method m;
+        double too_long;
+        int steps; /* in which that does harm */
+    } cases[] = {{{ADVFE_SCHEME_RK4, 0}, 1.01, 280},
+                 {{ADVFE_SCHEME_REGULARIZED, 2}, 1.01, 280},
+                 {{ADVFE_SCHEME_REGULARIZED2, 1}, 2, 2800},
+                 {{ADVFE_SCHEME_REGULARIZED_CUSTOM, 0}, 1.3, 280},
+                 {{ADVFE_SCHEME_LAX_WENDROFF, 0}, 1.2, 280}};
+    static const double offsets[] = {0, 1600, -1e9};
+    const problem p = graded_vortex();
+    for (int k = 0; k < COUNT(cases) * COUNT(offsets); k++) {
+        const method m = cases[k / COUNT(offsets)].m;
+        const int steps = cases[k / COUNT(offsets)].steps;
+        const double offset = offsets[k % COUNT(offsets)], limit = limit_of(&p, m, LUMPED);
+        describe_case("%s, offset %g", advfe_scheme_name(m.scheme), offset);
+        double *field =
+            combined(1, sample_scalar(p.mesh, high_hill), offset, filled(1, p.nodes), p.nodes);
+        advanced(&p, stepper_for_method(&p, m, LUMPED, limit), field, steps);
+        advanced_singly(&p, stepper_for_method(&p, m, LUMPED, limit), field, steps);
+
+        const double step = cases[k / COUNT(offsets)].too_long * limit;
+        advfe_stepper *stepper = stepper_for_method(&p, m, LUMPED, step);
+        assert_advance_fails(&p, stepper, field, steps, ADVFE_ERROR_UNSTABLE, "step");
+        advfe_status status = ADVFE_OK;
+        for (int call = 0; call < steps && status == ADVFE_OK; call++) {
+            assert_arrays_near(combined(1, field, -offset, filled(1, p.nodes), p.nodes),
+                               filled(1, p.nodes), p.nodes, 3);
+            status = advfe_stepper_advance(stepper, field, 1);
+        }
+        assert_fails(status, ADVFE_ERROR_UNSTABLE, "step");
+    }
+}
+
+/* An iteration's tolerance cannot be relative to the field alone. */
+static void a_long_step_from_a_field_of_zero_converges(void **state) {
+    (void)state;
+    problem p = problem_in_flow(unit_box(2, 60, 0), uniform_velocity);
+    use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+    const double *ends[2];
+    for (int k = 0; k < 2; k++) {
+        advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_THETA, CONSISTENT, 1e3 / 60);
+        with_option(stepper, ADVFE_OPTION_SOLVER, k ? ADVFE_SOLVER_ITERATIVE : ADVFE_SOLVER_DIRECT);
+        assert_ok(advfe_stepper_set_inflow(stepper, filled(1, p.nodes)));
+        ends[k] = advanced(&p, stepper, zeros(p.nodes), 1);
+    }
+    assert_arrays_near(ends[1], ends[0], p.nodes, 1e-10);
+    /* The step gives exp(−age/τ), and no water in the box is older than 1. */
+    assert_between(integral_of(&p, ends[1]), exp(-60 / 1e3), 1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(a_scheme_that_always_grows_needs_leave_and_stops_at_overflow),
@@ -372,6 +443,8 @@ int main(void) {
         owning_test(implicit_lax_wendroff_runs_at_its_limit_and_not_beyond),
         owning_test(outflow_does_not_hide_an_instability),
         owning_test(the_error_of_a_loose_tolerance_is_not_taken_for_growth),
+        owning_test(an_offset_does_not_hide_an_instability_on_a_graded_mesh),
+        owning_test(a_long_step_from_a_field_of_zero_converges),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

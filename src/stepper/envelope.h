@@ -7,6 +7,7 @@
 typedef struct {
     double lowest, highest; /* that the convective equation keeps */
     double absolute;        /* the mean of |z|, which the conservative equation keeps */
+    double deviation;       /* when the field was last within those, plus what was added since */
 } afe_envelope;
 
 afe_envelope afe_envelope_of(afe_gauges field);

@@ -10,9 +10,8 @@ enum {
 };
 
 /* Factors by which a field may exceed its envelope. The ripples at a front stay within the first.
- * A growing mode passes the second, and on the way there it doubles the deviation, which the
- * scattering of a spike does not. */
-static const double ripples = 1.6, runaway = 8, runaway_deviation = 2;
+ * A growing mode passes the second. */
+static const double ripples = 1.6, runaway = 8;
 
 /* Differences below this share of the values are taken for the error of the solvers. */
 static const double least_resolution = 1e-6;
@@ -91,9 +90,8 @@ void afe_guard_note(afe_guard *guard, const afe_run *run, const afe_forcing *for
             afe_envelope_add_fading(&watch->envelope, exp(growth));
         }
         if (loaded) {
-            const afe_gain gain = forcing->gains[field];
-            afe_envelope_add_load(&watch->envelope, gain, step, flow->masses->total);
-            watch->calm_deviation += fabs(step) * gain.source.deviation;
+            afe_envelope_add_load(&watch->envelope, forcing->gains[field], step,
+                                  flow->masses->total);
         }
     }
 }
@@ -147,6 +145,12 @@ static void remember(afe_guard *guard, const afe_run *run, const afe_gauges *now
     guard->loaded = false;
 }
 
+/* Whether the host has given another field, of which the past says nothing. */
+static bool is_replaced(afe_gauges before, afe_gauges after) {
+    const double beyond_a_reaction = 2; /* that one call can resolve */
+    return after.deviation > beyond_a_reaction * before.deviation;
+}
+
 advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
     afe_gauges now[ADVFE_MAX_FIELDS];
     AFE_TRY(measure(guard, run, now, finite));
@@ -156,13 +160,10 @@ advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
     for (int field = 0; field < afe_algebra_shape(run->algebra).fields && is_watching(guard, run);
          field++) {
         afe_watch *watch = &guard->watches[field];
-        if (watch->is_begun) {
+        if (watch->is_begun && !is_replaced(watch->last, now[field])) {
             afe_envelope_follow_host(&watch->envelope, watch->last, now[field]);
-            watch->calm_deviation += fmax(now[field].deviation - watch->last.deviation, 0);
         } else {
-            *watch = (afe_watch){.envelope = afe_envelope_of(now[field]),
-                                 .examined_excess = 1,
-                                 .calm_deviation = now[field].deviation};
+            *watch = (afe_watch){.envelope = afe_envelope_of(now[field]), .examined_excess = 1};
         }
     }
     remember(guard, run, now);
@@ -205,6 +206,14 @@ static advfe_status check_step(afe_guard *guard, afe_run *run, double time, cons
     return suspect ? examine(guard, run, time, AFE_THOROUGH) : ADVFE_OK;
 }
 
+/* The mesh scatters a spike, or gathers one, without adding to the deviation. That raises the mean
+ * of |z| to the deviation at most. A growing mode passes it by any factor. */
+static bool is_scattering(const afe_watch *watch, afe_kept kept, afe_gauges now) {
+    const double room = 2;
+    const double size = kept == AFE_KEEPS_ABSOLUTE ? now.absolute : now.deviation;
+    return size <= room * watch->envelope.deviation;
+}
+
 static advfe_status check_modes(afe_guard *guard, const afe_run *run, double time,
                                 const afe_gauges *now) {
     const afe_form *form = flow_of(run)->setting.form;
@@ -212,9 +221,9 @@ static advfe_status check_modes(afe_guard *guard, const afe_run *run, double tim
         afe_watch *watch = &guard->watches[field];
         const double excess = excess_of(run, watch, form->keeps, now[field]);
         if (excess <= ripples) {
-            watch->calm_deviation = now[field].deviation;
+            watch->envelope.deviation = now[field].deviation;
         }
-        if (excess > runaway && now[field].deviation > runaway_deviation * watch->calm_deviation) {
+        if (excess > runaway && !is_scattering(watch, form->keeps, now[field])) {
             return AFE_FAIL(
                 ADVFE_ERROR_UNSTABLE,
                 "%s is unstable at time %g: %s is %.3g times what the %s equation allows. The "

@@ -17,7 +17,6 @@ typedef struct {
     afe_gauges last; /* at the last look; its deviation is in the mass B if that is watched */
     afe_envelope envelope;
     double examined_excess; /* over the range, at which the step was last found stable */
-    double calm_deviation;  /* when the field was last within its envelope, plus later sources */
 } afe_watch;
 
 typedef struct {

@@ -104,7 +104,7 @@ def advection_in_lib(texts: dict[str, str]) -> list[str]:
     complaints = []
     for name, text in texts.items():
         if name.startswith("lib/") and not name.startswith("lib/kernels/"):
-            complaints += [f"{name} speaks of '{word}'" for word in WORDS_OF_ADVECTION.findall(text)]
+            complaints += [f"{name} speaks of {word}" for word in WORDS_OF_ADVECTION.findall(text)]
             complaints += [f"{name} includes {header}" for header in included(text)
                            if header.startswith("advfe/") and header != "advfe/status.h"]
     return complaints

@@ -1,0 +1,118 @@
+/* Work that must stay in proportion to a run, by its counts. */
+#include "src/spectrum/spectrum.h"
+#include "tests/support/problem.h"
+
+typedef struct {
+    double norm;
+    int64_t products;
+} search;
+
+/* The search for ‖A‖ that gives the stable step of rk4. */
+static search search_norm(const problem *p, advfe_mass mass) {
+    advfe_spectrum *spectrum = spectrum_for(p, mass);
+    search done = {0};
+    assert_ok(afe_spectrum_ceiling(spectrum, AFE_NORM_A, &done.norm));
+    done.products =
+        afe_algebra_work_done(afe_spectrum_algebra(spectrum)).of[ADVFE_COUNTER_PRODUCTS];
+    return done;
+}
+
+/* The largest eigenvalues crowd together. With n a multiple of 4, ‖A‖ is n. */
+static void the_stable_step_on_a_long_ring_takes_no_more_products(void **state) {
+    (void)state;
+    const problem small = problem_in_flow(unit_box(1, 10000, 1), uniform_velocity);
+    const problem large = problem_in_flow(unit_box(1, 100000, 1), uniform_velocity);
+    const search found = search_norm(&large, LUMPED);
+    assert_between((double)found.products, 1, 1.1 * (double)search_norm(&small, LUMPED).products);
+    assert_between(found.norm, 1e5 * (1 - 1e-10), 1e5 * (1 + 1e-4));
+    assert_between(stable_step_of(stepper_for(&small, ADVFE_SCHEME_RK4, LUMPED, 1)),
+                   (1 - 1e-4) * sqrt(8) / 1e4, sqrt(8) / 1e4);
+}
+
+/* ‖M⁻¹K‖ for v = (1, ½) on a periodic grid of n² squares, from the stencils' Fourier symbols. */
+static double norm_on_torus(int n) {
+    double norm = 0;
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j < n; j++) {
+            const double a = 2 * M_PI * i / n, b = 2 * M_PI * j / n;
+            const double along_x = 2 * sin(a) - sin(b) + sin(a + b);
+            const double along_y = 2 * sin(b) - sin(a) + sin(a + b);
+            const double mass = (3 + cos(a) + cos(b) + cos(a + b)) / 6;
+            norm = fmax(norm, n * (along_x + along_y / 2) / 3 / mass);
+        }
+    }
+    return norm;
+}
+
+static void the_stable_step_on_a_torus_is_sharp_after_a_bounded_search(void **state) {
+    (void)state;
+    enum { DIVISIONS = 100, MOST_SOLVES = 2 * 1024 };
+    const problem p = problem_in_flow(unit_box(2, DIVISIONS, 3), uniform_velocity);
+    advfe_spectrum *spectrum = spectrum_for(&p, CONSISTENT);
+    const double exact = norm_on_torus(DIVISIONS);
+    double norm = 0;
+    assert_ok(afe_spectrum_ceiling(spectrum, AFE_NORM_A, &norm));
+    assert_between(norm, exact * (1 - 1e-10), exact * (1 + 1e-4));
+    const afe_work_done done = afe_algebra_work_done(afe_spectrum_algebra(spectrum));
+    assert_between((double)done.of[ADVFE_COUNTER_SOLVES], 1, MOST_SOLVES);
+}
+
+static double products_in_changing_flow(problem *p, advfe_stepper *stepper,
+                                        const double *velocity) {
+    double *field = sample_scalar(p->mesh, model_hill);
+    for (int call = 0; call < 200; call++) {
+        use_velocity(p, scaled(1 - 0.01 * pow(sin(0.3 * call), 2), velocity, 2 * p->nodes));
+        assert_ok(advfe_stepper_advance(stepper, field, 1));
+    }
+    return (double)counter_of(stepper, ADVFE_COUNTER_PRODUCTS);
+}
+
+static void the_guard_costs_little_when_each_step_has_a_new_velocity(void **state) {
+    (void)state;
+    static const double shares[] = {0.5, 0.9, 0.99};
+    problem p = problem_in_flow(mesh_from_arrays(distorted_box(2, 50, 0.24, &(generator){1})),
+                                uniform_velocity);
+    use_boundary(&p, ADVFE_BOUNDARY_OPEN);
+    const double *velocity = p.velocity;
+    for (int k = 0; k < 2 * COUNT(shares); k++) {
+        const advfe_mass mass = k % 2 ? LUMPED : CONSISTENT;
+        describe_case("mass %d, at %g of the stable step", mass, shares[k / 2]);
+        use_velocity(&p, velocity);
+        const double step =
+            shares[k / 2] * stable_step_of(stepper_for(&p, ADVFE_SCHEME_RK4, mass, 1));
+        advfe_stepper *guarded = stepper_for(&p, ADVFE_SCHEME_RK4, mass, step);
+        advfe_stepper *unguarded = stepper_for(&p, ADVFE_SCHEME_RK4, mass, step);
+        with_option(guarded, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_ITERATIVE);
+        with_option(unguarded, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_ITERATIVE);
+        with_option(unguarded, ADVFE_OPTION_ALLOW_GROWTH, 1);
+        const double least = products_in_changing_flow(&p, unguarded, velocity);
+        assert_between(products_in_changing_flow(&p, guarded, velocity), least, 1.5 * least);
+    }
+}
+
+static void steps_that_differ_in_their_last_bits_share_a_factor(void **state) {
+    (void)state;
+    const problem p = model_problem(2, 20);
+    const double *start = sample_scalar(p.mesh, model_hill);
+    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_PADE4, CONSISTENT, 0.02);
+    with_option(stepper, ADVFE_OPTION_SOLVER, ADVFE_SOLVER_DIRECT);
+    double *field = copy_of(start, p.nodes);
+    for (int k = 1; k <= 40; k++) {
+        assert_ok(advfe_stepper_advance_to(stepper, field, 0.018 * k));
+        assert_near(advfe_stepper_time(stepper), 0.018 * k, 0);
+    }
+    assert_int_equal(counter_of(stepper, ADVFE_COUNTER_FACTORIZATIONS), 1);
+    assert_arrays_near(
+        field, advanced(&p, stepper_for(&p, ADVFE_SCHEME_PADE4, CONSISTENT, 0.018), start, 40),
+        p.nodes, 1e-12);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        owning_test(the_stable_step_on_a_long_ring_takes_no_more_products),
+        owning_test(the_stable_step_on_a_torus_is_sharp_after_a_bounded_search),
+        owning_test(the_guard_costs_little_when_each_step_has_a_new_velocity),
+        owning_test(steps_that_differ_in_their_last_bits_share_a_factor),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -53,6 +53,8 @@ numerical_suites = {
   'boundaries': ['unit'],
   'velocity': ['long'],
   'fct': ['unit', 'unit'],
+  'range': ['unit', 'unit'],
+  'range_errors': ['unit'],
   'periodic': ['unit'],
   'conservation': ['long', 'long'],
   'properties': ['long'],

@@ -318,6 +318,7 @@ static void an_option_outside_its_range_is_named_and_keeps_its_value(void **stat
         {ADVFE_SCHEME_RK4, ADVFE_OPTION_FUSE_STEPS, {0.5, 2, -1, NAN}},
         {ADVFE_SCHEME_RK4, ADVFE_OPTION_TOLERANCE, {0, 1e-17, 0.5, NAN}},
         {ADVFE_SCHEME_RK4, ADVFE_OPTION_SOLVER, {1.5, 3, -1, NAN}},
+        {ADVFE_SCHEME_RK4, ADVFE_OPTION_RANGE_THRESHOLD, {-1e-3, 1.5, INFINITY, NAN}},
     };
     const problem p = model_problem(2, 3);
     for (int k = 0; k < 4 * COUNT(rows); k++) {

@@ -13,6 +13,8 @@ extern "C" {
 
 /** The most fields that one stepper carries. */
 #define ADVFE_MAX_FIELDS 1024
+/** Stands for every field in advfe_stepper_set_range() and advfe_stepper_set_fractions(). */
+#define ADVFE_ALL_FIELDS (-1)
 
 /** A scheme with its step, its time and its workspace. */
 typedef struct advfe_stepper advfe_stepper;
@@ -36,7 +38,10 @@ typedef enum {
      *  Default 1e-15. */
     ADVFE_OPTION_TOLERANCE,
     /** An #advfe_solver. */
-    ADVFE_OPTION_SOLVER
+    ADVFE_OPTION_SOLVER,
+    /** A range moves the excess to neighbours until it is below this share of ∫|z − z⁰|, the
+     *  change in the step: 0 to 1. Default 1e-3. See advfe_stepper_placed_mass(). */
+    ADVFE_OPTION_RANGE_THRESHOLD
 } advfe_option;
 
 /** The values of #ADVFE_OPTION_SOLVER. */
@@ -118,7 +123,7 @@ ADVFE_API double advfe_stepper_time(const advfe_stepper *stepper);
 /** Sets how many fields the stepper carries at once, 1 (the default) to #ADVFE_MAX_FIELDS.
  *  They share the set-up and the passes over the matrices. Every array of fields, inflow values or
  *  sources then holds that many fields, one after the other. Set it before any inflow or source
- *  array. The balance starts again from zero.
+ *  array, range or fractions. The balance starts again from zero.
  */
 ADVFE_API advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_count);
 
@@ -179,6 +184,34 @@ ADVFE_API advfe_status advfe_stepper_set_source_callback(advfe_stepper *stepper,
 ADVFE_API advfe_status advfe_stepper_set_velocity_callback(advfe_stepper *stepper,
                                                            advfe_time_function function,
                                                            void *context);
+
+/** Keeps a field within a range, with any scheme and step. After each step the excess is moved to
+ *  nodes with room, so ∫z stays that of the step. A step that stays in range changes by no bit.
+ *  Steps are no longer fused, the norm is no longer kept, a step cannot be reversed, and ripples
+ *  inside the range remain.
+ *
+ *  Advancing then gives #ADVFE_ERROR_ARGUMENT if the start or an inflow value is out of range, or
+ *  if the range cannot hold the mass.
+ *  @param stepper  The stepper.
+ *  @param field    Counts from 0, or is #ADVFE_ALL_FIELDS. It must not be one of some fractions.
+ *  @param lower    The least value, or −INFINITY.
+ *  @param upper    The greatest value, or INFINITY. With both infinite, the range is taken away.
+ */
+ADVFE_API advfe_status advfe_stepper_set_range(advfe_stepper *stepper, int field, double lower,
+                                               double upper);
+
+/** Makes consecutive fields fractions of a whole, in place of their ranges. They stay non-negative,
+ *  and after each step both the ∫z of each and their sum at every node are those of the step. So a
+ *  sum of 1 stays 1 wherever the scheme keeps a constant. All else is as for a range. There may be
+ *  several groups, which must not overlap.
+ *  @param stepper      The stepper.
+ *  @param first_field  Counts from 0.
+ *  @param field_count  2 or more. 0 releases the group that holds `first_field`, or every group
+ *                      for #ADVFE_ALL_FIELDS, and leaves its fields without a range.
+ *  @return #ADVFE_ERROR_UNSUPPORTED for `fct`, which keeps no sum.
+ */
+ADVFE_API advfe_status advfe_stepper_set_fractions(advfe_stepper *stepper, int first_field,
+                                                   int field_count);
 
 /** Sets a monitor.
  *  @param stepper   The stepper.
@@ -243,6 +276,14 @@ ADVFE_API advfe_status advfe_stepper_invariant(advfe_stepper *stepper, const dou
  */
 ADVFE_API advfe_status advfe_stepper_balance(const advfe_stepper *stepper, advfe_balance term,
                                              double *values);
+
+/** The mass that a range or fractions have placed all over the field, and not moved to neighbours.
+ *  It is summed without its sign over the same steps as the balance, of which it is no term.
+ *  #ADVFE_OPTION_RANGE_THRESHOLD controls it.
+ *  @param stepper      The stepper.
+ *  @param[out] values  One value for each field.
+ */
+ADVFE_API advfe_status advfe_stepper_placed_mass(const advfe_stepper *stepper, double *values);
 
 /** Reads a counter. */
 ADVFE_API advfe_status advfe_stepper_counter(const advfe_stepper *stepper, advfe_counter counter,

@@ -338,6 +338,27 @@ module advfe_c_solver
             integer(c_int), value :: term
         end function
 
+        integer(c_int) function c_stepper_set_range(stepper, field, lower, upper) &
+                bind(c, name="advfe_stepper_set_range")
+            import
+            type(c_ptr), value :: stepper
+            integer(c_int), value :: field
+            real(c_double), value :: lower, upper
+        end function
+
+        integer(c_int) function c_stepper_set_fractions(stepper, first_field, field_count) &
+                bind(c, name="advfe_stepper_set_fractions")
+            import
+            type(c_ptr), value :: stepper
+            integer(c_int), value :: first_field, field_count
+        end function
+
+        integer(c_int) function c_stepper_placed_mass(stepper, values) &
+                bind(c, name="advfe_stepper_placed_mass")
+            import
+            type(c_ptr), value :: stepper, values
+        end function
+
         integer(c_int) function c_stepper_counter(stepper, counter, value) &
                 bind(c, name="advfe_stepper_counter")
             import

@@ -7,6 +7,7 @@ module advfe_constants
     integer(c_int), parameter :: ADVFE_ALL_LABELS = -1
     integer(c_int), parameter :: ADVFE_MAX_CELLS = 500000000
     integer(c_int), parameter :: ADVFE_MAX_FIELDS = 1024
+    integer(c_int), parameter :: ADVFE_ALL_FIELDS = -1
     integer(c_int), parameter :: ADVFE_MAX_NEIGHBOURS = 30000
     integer(c_int), parameter :: ADVFE_MAX_NODES = 250000000
     integer(c_int), parameter :: ADVFE_VERSION_MAJOR = 1
@@ -80,6 +81,7 @@ module advfe_constants
     integer(c_int), parameter :: ADVFE_OPTION_FUSE_STEPS = 4
     integer(c_int), parameter :: ADVFE_OPTION_TOLERANCE = 5
     integer(c_int), parameter :: ADVFE_OPTION_SOLVER = 6
+    integer(c_int), parameter :: ADVFE_OPTION_RANGE_THRESHOLD = 7
 
     ! advfe_solver
     integer(c_int), parameter :: ADVFE_SOLVER_AUTOMATIC = 0

@@ -18,7 +18,8 @@ module advfe_steppers
             advfe_stepper_set_source_callback, advfe_stepper_set_velocity_callback, &
             advfe_stepper_set_monitor, advfe_stepper_stable_step, advfe_stepper_safe_step, &
             advfe_stepper_advance, advfe_stepper_advance_to, advfe_stepper_interrupt, &
-            advfe_stepper_invariant, advfe_stepper_balance, advfe_stepper_counter
+            advfe_stepper_invariant, advfe_stepper_balance, advfe_stepper_counter, &
+            advfe_stepper_set_range, advfe_stepper_set_fractions, advfe_stepper_placed_mass
 
     integer, parameter :: INFLOW = 1, SOURCE = 2, MONITORING = 3, VELOCITY = 4
 
@@ -191,6 +192,32 @@ contains
                 context)
     end function
 
+    ! Fields count from 1.
+    integer(c_int) function advfe_stepper_set_range(stepper, field, lower, upper) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: field
+        real(c_double), intent(in) :: lower, upper
+        status = check_field_number(stepper, "field", field)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_set_range(stepper%handle, c_field_number(field), lower, upper))
+    end function
+
+    integer(c_int) function advfe_stepper_set_fractions(stepper, first_field, field_count) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: first_field, field_count
+        integer(c_int64_t) :: most
+        status = check_field_number(stepper, "first_field", first_field)
+        if (status /= ADVFE_OK) return
+        most = int(advfe_stepper_field_count(stepper), c_int64_t) - first_field + 1
+        if (c_associated(stepper%handle) .and. field_count > most) then
+            status = refused("field_count", int(field_count, c_int64_t), "at most ", most)
+            return
+        end if
+        status = passed(c_stepper_set_fractions(stepper%handle, c_field_number(first_field), &
+                field_count))
+    end function
+
     integer(c_int) function set_monitor_64(stepper, interval, monitor, context) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int64_t), intent(in) :: interval
@@ -286,6 +313,16 @@ contains
         call copy_back(values, copy)
     end function
 
+    integer(c_int) function advfe_stepper_placed_mass(stepper, values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        real(c_double), intent(inout), target :: values(..)
+        real(c_double), allocatable, target :: copy(:)
+        status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_placed_mass(stepper%handle, address_of(values, copy)))
+        call copy_back(values, copy)
+    end function
+
     integer(c_int) function advfe_stepper_counter(stepper, counter, value) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int), intent(in) :: counter
@@ -298,6 +335,25 @@ contains
         character(len=*), intent(in) :: name
         real(c_double), intent(in) :: fields(..)
         status = check_fields(name, fields, stepper%node_count, advfe_stepper_field_count(stepper))
+    end function
+
+    ! A stepper that is not there is left for C to refuse.
+    integer(c_int) function check_field_number(stepper, name, field) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        character(len=*), intent(in) :: name
+        integer(c_int), intent(in) :: field
+        status = ADVFE_OK
+        if (field == ADVFE_ALL_FIELDS .or. .not. c_associated(stepper%handle)) return
+        if (field < 1 .or. field > advfe_stepper_field_count(stepper)) then
+            status = refused(name, int(field, c_int64_t), "ADVFE_ALL_FIELDS, or from 1 to ", &
+                    int(advfe_stepper_field_count(stepper), c_int64_t))
+        end if
+    end function
+
+    pure integer(c_int) function c_field_number(field)
+        integer(c_int), intent(in) :: field
+        c_field_number = field
+        if (field > 0) c_field_number = field - 1
     end function
 
     subroutine note_field_count(stepper)

@@ -1,6 +1,7 @@
 /* The time loop. It works on a copy, so that a failure leaves the caller's field as it was. */
 #include "lib/vector.h"
 #include "src/stepper/pull.h"
+#include "src/stepper/range/checks.h"
 #include "src/stepper/step.h"
 
 #include <float.h>
@@ -87,6 +88,23 @@ static double time_after(const advfe_stepper *stepper, leg run, double start, in
     return time;
 }
 
+/* After a step, at the stepper's new time. */
+static advfe_status keep_in_range(advfe_stepper *stepper) {
+    if (!afe_ranges_are_set(&stepper->ranges)) {
+        return ADVFE_OK;
+    }
+    const afe_run *run = &stepper->run;
+    const afe_step_end end = {stepper->time, afe_algebra_flow(run->algebra)->masses, .fixed = NULL};
+    afe_repairs done = {0};
+    const advfe_status status =
+        afe_ranges_repair(&stepper->ranges, run->algebra, end, run->z, &done);
+    stepper->work_apart.of[ADVFE_COUNTER_PRODUCTS] += done.products;
+    for (int field = 0; field < afe_stepper_fields(stepper); field++) {
+        stepper->tallies[field].placed += done.placed[field];
+    }
+    return status;
+}
+
 static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field) {
     const afe_monitor *monitor = &stepper->monitor;
     const bool is_pulled = stepper->pull.callback.function != NULL;
@@ -96,15 +114,19 @@ static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field
         const int64_t to_monitor =
             monitor->function ? monitor->interval - stepper->steps_taken % monitor->interval
                               : INT64_MAX;
-        const afe_steps steps = {
-            .length = step, .most = afe_min(left, to_monitor), .ahead = (double)left};
+        const int64_t unseen = afe_min(left, to_monitor); /* steps until the caller sees z */
+        const afe_steps steps = {.length = step,
+                                 .most = afe_ranges_are_set(&stepper->ranges) ? 1 : unseen,
+                                 .ahead = (double)left};
         int64_t taken = 1;
+        AFE_TRY(afe_ranges_note(&stepper->ranges, stepper->run.algebra, stepper->run.z));
         AFE_TRY(is_pulled ? afe_take_pulled_step(stepper, step)
                           : afe_take_steps(stepper, steps, &taken));
         done += taken;
         stepper->steps_taken += taken;
         stepper->time = time_after(stepper, run, start, done, taken);
-        if (afe_guard_wants_look(&stepper->guard, &stepper->run, steps.most - taken, is_pulled)) {
+        AFE_TRY(keep_in_range(stepper));
+        if (afe_guard_wants_look(&stepper->guard, &stepper->run, unseen - taken, is_pulled)) {
             AFE_TRY(afe_guard_look(&stepper->guard, &stepper->run, stepper->time));
         }
         if (monitor->function && taken == to_monitor) {
@@ -130,7 +152,7 @@ static advfe_status take_field(advfe_stepper *stepper, const double *field) {
     AFE_TRY(afe_algebra_import_rows(run->algebra, "field", field, run->z));
     AFE_TRY(afe_guard_begin(&stepper->guard, run, &finite));
     if (finite) {
-        return ADVFE_OK;
+        return afe_ranges_check_start(&stepper->ranges, run->algebra, run->z);
     }
     AFE_TRY(afe_algebra_import(run->algebra, "field", field, run->z));
     return AFE_FAIL(ADVFE_ERROR_ARGUMENT,

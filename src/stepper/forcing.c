@@ -1,5 +1,7 @@
 #include "src/stepper/forcing.h"
 
+#include "src/stepper/range/checks.h"
+
 #include <string.h>
 
 enum { SAMPLED_VECTORS = 3 };
@@ -86,6 +88,15 @@ advfe_status afe_forcing_sample(afe_forcing *forcing, afe_algebra *algebra, doub
         AFE_TRY(sample(forcing, algebra, &forcing->inflow, time, slot));
     }
     return sample(forcing, algebra, &forcing->source, time, slot);
+}
+
+advfe_status afe_forcing_check_inflow(const afe_forcing *forcing, const afe_algebra *algebra,
+                                      double time, int slot) {
+    const double *g = forcing->inflow.values;
+    if (g && forcing->inflow.callback.function) {
+        g += slot * afe_algebra_shape(algebra).length;
+    }
+    return afe_ranges_check_inflow(forcing->ranges, algebra, g, time);
 }
 
 /* load += weight × B⁻g for one field, and what that brings on all ranks together. */
@@ -192,11 +203,13 @@ advfe_status afe_forcing_load(afe_forcing *forcing, afe_algebra *algebra, double
     if (changes_in_time(forcing, algebra)) {
         AFE_TRY(begin_load(forcing, algebra, points));
         for (int k = 0; k < points; k++) {
-            AFE_TRY(
-                afe_forcing_sample(forcing, algebra, time + afe_gauss_point(points, k) * step, 0));
+            const double instant = time + afe_gauss_point(points, k) * step;
+            AFE_TRY(afe_forcing_sample(forcing, algebra, instant, 0));
+            AFE_TRY(afe_forcing_check_inflow(forcing, algebra, instant, 0));
             AFE_TRY(load_point(forcing, algebra, k));
         }
     } else if (forcing->revision != revision) {
+        AFE_TRY(afe_forcing_check_inflow(forcing, algebra, time, 0));
         AFE_TRY(afe_forcing_load_present(forcing, algebra));
         forcing->revision = revision;
     }

@@ -4,6 +4,7 @@
 
 #include "src/operators/openings.h"
 #include "src/stepper/methods/load.h"
+#include "src/stepper/range/ranges.h"
 
 /* A function of the caller's, with the name that messages give it. */
 typedef struct {
@@ -26,7 +27,8 @@ typedef struct {
 
 typedef struct {
     afe_supply inflow, source;
-    double *nodal; /* for the callbacks */
+    const afe_ranges *ranges; /* which the inflow values must be in */
+    double *nodal;            /* for the callbacks */
     afe_load load;
     afe_gain *gains;   /* of that load, if it has points */
     uint64_t revision; /* of the flow for which a steady load was made, or 0 */
@@ -48,6 +50,11 @@ bool afe_forcing_is_active(const afe_forcing *forcing, const afe_algebra *algebr
 
 /* Asks the functions for their values at a time, into vector `slot` of each supply. */
 advfe_status afe_forcing_sample(afe_forcing *forcing, afe_algebra *algebra, double time, int slot);
+
+/* Refuses inflow values that are out of range: the steady ones, or a function's in vector `slot`.
+ */
+advfe_status afe_forcing_check_inflow(const afe_forcing *forcing, const afe_algebra *algebra,
+                                      double time, int slot);
 
 /* Makes the load of a step, through so many Gauss points. */
 advfe_status afe_forcing_load(afe_forcing *forcing, afe_algebra *algebra, double time, double step,

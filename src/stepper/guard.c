@@ -22,7 +22,8 @@ static const afe_flow *flow_of(const afe_run *run) {
 
 /* Where K is not skew, outflow can lower the norm while a few nodes blow up. */
 static bool examines_on_growth(const afe_guard *guard, const afe_run *run) {
-    return !guard->is_off && run->scheme->method->examination == AFE_EXAMINE_ON_GROWTH &&
+    return !guard->is_off && !guard->is_blind_to_growth &&
+           run->scheme->method->examination == AFE_EXAMINE_ON_GROWTH &&
            afe_flow_is_skew(flow_of(run));
 }
 
@@ -62,13 +63,19 @@ advfe_status afe_guard_admit(afe_guard *guard, afe_run *run, double time, double
         guard->longest_step = fabs(step);
         guard->wait = 0;
     }
+    const bool is_as_before =
+        guard->revision == flow_of(run)->revision && fabs(step) <= guard->step;
     guard->step = fabs(step);
+    guard->revision = flow_of(run)->revision;
     if (guard->is_off) {
         return ADVFE_OK;
     }
     AFE_TRY(afe_check_ever_stable(run));
     if (run->scheme->method->examination == AFE_EXAMINE_NEVER || examines_on_growth(guard, run)) {
         return ADVFE_OK;
+    }
+    if (guard->is_blind_to_growth) { /* What a glance let through would never show. */
+        return is_as_before && guard->wait > 0 ? ADVFE_OK : examine(guard, run, time, AFE_THOROUGH);
     }
     return examine(guard, run, time, guard->wait == 0 ? AFE_THOROUGH : AFE_GLANCE);
 }

@@ -20,10 +20,12 @@ typedef struct {
 } afe_watch;
 
 typedef struct {
-    bool is_off; /* but for overflow */
+    bool is_off;             /* but for overflow */
+    bool is_blind_to_growth; /* since a range clips it, so steps must be examined first */
     afe_watch *watches;
     double step;         /* the size of the last one */
     double longest_step; /* about; a much longer one is examined without waiting */
+    uint64_t revision;   /* of its flow */
     int64_t steps;       /* since the last look */
     double growth;       /* the logarithm of the growth that the scheme allows since then */
     bool loaded;         /* whether there was a load since then */

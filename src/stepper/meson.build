@@ -4,6 +4,8 @@ src_sources += files('advance.c', 'envelope.c', 'forcing.c', 'guard.c', 'options
   'methods/formula.c', 'methods/fusion.c', 'methods/horner.c', 'methods/load.c',
   'methods/polynomial.c', 'methods/rational.c', 'methods/regularized.c', 'methods/series.c',
   'methods/stability.c',
+  'range.c', 'range/blocks.c', 'range/checks.c', 'range/claims.c', 'range/fractions.c',
+  'range/interval.c', 'range/placing.c', 'range/ranges.c', 'range/rules.c', 'range/survey.c',
   'schemes/exponential.c', 'schemes/fct.c', 'schemes/nonstandard.c', 'schemes/pade.c',
   'schemes/radau.c',
   'schemes/regularized.c', 'schemes/runge_kutta.c', 'schemes/schemes.c', 'schemes/theta.c')

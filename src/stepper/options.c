@@ -4,7 +4,7 @@
 static const char *const names[] = {"ADVFE_OPTION_THETA",      "ADVFE_OPTION_BETA",
                                     "ADVFE_OPTION_MU",         "ADVFE_OPTION_ALLOW_GROWTH",
                                     "ADVFE_OPTION_FUSE_STEPS", "ADVFE_OPTION_TOLERANCE",
-                                    "ADVFE_OPTION_SOLVER"};
+                                    "ADVFE_OPTION_SOLVER",     "ADVFE_OPTION_RANGE_THRESHOLD"};
 
 static bool is_parameter(advfe_option option) {
     return option == ADVFE_OPTION_THETA || option == ADVFE_OPTION_BETA || option == ADVFE_OPTION_MU;
@@ -31,8 +31,11 @@ static advfe_status check_value(const afe_scheme *scheme, advfe_option option, d
     } else if (option == ADVFE_OPTION_SOLVER) {
         allowed =
             (afe_parameter){.range = "an advfe_solver: 0, 1 or 2", .most = ADVFE_SOLVER_ITERATIVE};
+    } else if (option == ADVFE_OPTION_RANGE_THRESHOLD) {
+        allowed = (afe_parameter){.range = "from 0 to 1", .most = 1};
     }
-    const bool whole = !is_parameter(option) && option != ADVFE_OPTION_TOLERANCE;
+    const bool whole = !is_parameter(option) && option != ADVFE_OPTION_TOLERANCE &&
+                       option != ADVFE_OPTION_RANGE_THRESHOLD;
     if (!(value >= allowed.least && value <= allowed.most) || (whole && value != floor(value))) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "value is %g; %s of %s must be finite and %s", value,
                         names[option], scheme->name, allowed.range);
@@ -67,6 +70,9 @@ advfe_status advfe_stepper_set_option(advfe_stepper *stepper, advfe_option optio
         solving.solver = (advfe_solver)value;
         choose_solver(afe_spectrum_algebra(run->spectrum), solving.solver);
         break;
+    case ADVFE_OPTION_RANGE_THRESHOLD:
+        stepper->ranges.threshold = value;
+        break;
     default:
         run->parameter = value;
         run->examined.revision = 0;
@@ -84,7 +90,8 @@ advfe_status advfe_stepper_option(const advfe_stepper *stepper, advfe_option opt
     const double others[] = {[ADVFE_OPTION_ALLOW_GROWTH] = stepper->guard.is_off,
                              [ADVFE_OPTION_FUSE_STEPS] = solving.uses_history,
                              [ADVFE_OPTION_TOLERANCE] = solving.tolerance,
-                             [ADVFE_OPTION_SOLVER] = solving.solver};
+                             [ADVFE_OPTION_SOLVER] = solving.solver,
+                             [ADVFE_OPTION_RANGE_THRESHOLD] = stepper->ranges.threshold};
     *value = is_parameter(option) ? stepper->run.parameter : others[option];
     return ADVFE_OK;
 }

@@ -76,6 +76,10 @@ static advfe_status half_step(advfe_stepper *stepper, double step, double alpha)
     afe_vector_combine(sample_length(stepper), samples[MIXTURE], 2, (double[]){alpha, beta},
                        (const double *[]){samples[FIRST], samples[SECOND]});
     AFE_TRY(adopt(stepper, MIXTURE));
+    for (int sample = FIRST; sample <= SECOND; sample++) { /* Their mixture may overshoot. */
+        const double time = stepper->time + afe_gauss_point(2, sample) * step;
+        AFE_TRY(afe_forcing_check_inflow(forcing, algebra, time, sample + 1));
+    }
     mix_supply(algebra, &forcing->inflow, alpha, beta);
     mix_supply(algebra, &forcing->source, alpha, beta);
     AFE_TRY(afe_forcing_load_present(forcing, algebra));

@@ -38,6 +38,7 @@ static void release_fields(advfe_stepper *stepper) {
     }
     afe_algebra_free(run->algebra);
     afe_forcing_release(&stepper->forcing);
+    afe_ranges_adopt(&stepper->ranges, NULL);
     afe_free(stepper->tallies);
     afe_free(stepper->guard.watches);
     afe_free(stepper->monitor.nodal);
@@ -87,6 +88,8 @@ static advfe_status fill(advfe_stepper *stepper, advfe_operators *operators,
     stepper->operators = afe_operators_retain(operators);
     stepper->mass = mass;
     stepper->step = step;
+    stepper->ranges.threshold = AFE_DEFAULT_RANGE_THRESHOLD;
+    stepper->forcing.ranges = &stepper->ranges;
     stepper->run.scheme = scheme;
     stepper->run.parameter = scheme->parameter.initial;
     stepper->forcing.inflow.callback.name = "the inflow callback";
@@ -184,6 +187,12 @@ static advfe_status check_field_count(const advfe_stepper *stepper, int field_co
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
                         "field_count is %d, but the inflow or source array holds %d fields; set "
                         "that to NULL first",
+                        field_count, afe_stepper_fields(stepper));
+    }
+    if (afe_ranges_are_set(&stepper->ranges) && field_count != afe_stepper_fields(stepper)) {
+        return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                        "field_count is %d, but a range or fractions were set for %d fields; set "
+                        "the count before them, or take them away first",
                         field_count, afe_stepper_fields(stepper));
     }
     return ADVFE_OK;

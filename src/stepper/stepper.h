@@ -11,6 +11,7 @@ enum { AFE_BALANCE_TERMS = ADVFE_BALANCE_SOURCE + 1 };
 /* The terms of one field's balance. */
 typedef struct {
     double terms[AFE_BALANCE_TERMS];
+    double placed; /* by its range, other than locally */
 } afe_tally;
 
 /* A velocity that the stepper asks for. It goes into a flow of the stepper's own. */
@@ -50,6 +51,7 @@ struct advfe_stepper {
     afe_flow own_flow;
     afe_monitor monitor;
     afe_guard guard;
+    afe_ranges ranges;
 
     /* One for each field, and then a copy of them from before the present call. The same holds for
      * the guard's watches. */

@@ -209,6 +209,33 @@ contains
         call advfe_operators_free(operators)
         call advfe_mesh_free(mesh)
     end subroutine
+
+    ! A step of Euler's turns a spike into (-0.2, 1, 0.2).
+    subroutine test_range()
+        type(advfe_stepper) :: stepper
+        real(dp), parameter :: spike(9) = [0, 0, 1, 0, 0, 0, 0, 0, 0]
+        real(dp), parameter :: repaired(9) = [0, 0, 8, 2, 0, 0, 0, 0, 0]/10.0_dp
+        real(dp) :: fields(9, 3), placed(2, 3)
+        stepper = on_ring(ADVFE_SCHEME_EULER)
+        call ok(advfe_stepper_set_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 1.0_dp))
+        call ok(advfe_stepper_set_field_count(stepper, 3))
+        call ok(advfe_stepper_set_range(stepper, 1, 0.0_dp, huge(1.0_dp)))
+        call ok(advfe_stepper_set_fractions(stepper, 2, 2))
+        fields = reshape([spike, spike, 1 - spike], shape(fields))
+        call ok(advfe_stepper_advance(stepper, fields, 1))
+        call near(pack(fields, .true.), [repaired, repaired, 1 - repaired], "the repaired spikes")
+        call ok(advfe_stepper_set_fractions(stepper, ADVFE_ALL_FIELDS, 0))
+        call ok(advfe_stepper_set_option(stepper, ADVFE_OPTION_RANGE_THRESHOLD, 1.0_dp))
+        fields = spread(spike, 2, 3)
+        call ok(advfe_stepper_advance(stepper, fields, 1))
+        call ok(advfe_stepper_placed_mass(stepper, placed(1, :)))
+        call near(placed(1, :), [0.2_dp/8, 0.0_dp, 0.0_dp], "the mass that was placed")
+        call fails(advfe_stepper_set_range(stepper, 0, 0.0_dp, 1.0_dp), ADVFE_ERROR_ARGUMENT, &
+                "field is 0; it must be ADVFE_ALL_FIELDS, or from 1 to 3")
+        call fails(advfe_stepper_set_fractions(stepper, 3, 2), ADVFE_ERROR_ARGUMENT, &
+                "field_count is 2; it must be at most 1")
+        call advfe_stepper_free(stepper)
+    end subroutine
 end module
 
 program test_stepper
@@ -221,4 +248,5 @@ program test_stepper
     call test_monitor()
     call test_sources_and_velocity()
     call test_inflow()
+    call test_range()
 end program

@@ -35,6 +35,24 @@ class Runs(unittest.TestCase):
         self.assertEqual(stepper.counter("steps"), 7)
         assert_near(stepper.invariant(field), [np.sqrt(0.5)])
 
+    def test_range_and_fractions(self):
+        """A step of Euler's turns a spike into (−0.2, 1, 0.2)."""
+        stepper, spike = ring.stepper("euler"), np.eye(9)[2]
+        repaired = 0.8 * spike + 0.2 * np.roll(spike, 1)
+        stepper.set_option("allow_growth", 1)
+        stepper.field_count = 3
+        stepper.set_range(advfe.ALL_FIELDS, 0, np.inf)
+        stepper.set_fractions(1, 2)
+        fields = np.array([spike, spike, 1 - spike])
+        stepper.advance(fields, 1)
+        assert_near(fields, [repaired, repaired, 1 - repaired])
+        stepper.set_fractions(1, 0)
+        stepper.set_option("range_threshold", 1)
+        stepper.advance(np.array([spike] * 3), 1)
+        assert_near(stepper.placed_mass(), [0.2 / ring.CELLS, 0, 0])
+        with self.assertRaisesRegex(advfe.ArgumentError, "-1 at node 2 of field 0"):
+            stepper.advance(-np.array([spike] * 3), 1)
+
     def test_limits(self):
         stepper, limit = ring.stepper("rk4"), np.sqrt(8) / ring.CELLS
         self.assertAlmostEqual(stepper.stable_step() / limit, 1, 7)

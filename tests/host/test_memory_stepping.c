@@ -3,6 +3,7 @@
 #include "tests/host/trial.h"
 #include "tests/io/sample.h"
 #include "tests/io/scratch.h"
+#include "tests/support/repairs.h"
 
 /* What a stepper carries: one field between walls; or two, with open boundaries if the scheme
  * allows them, and with arrays or with callbacks. */
@@ -276,6 +277,42 @@ static int never_called(double time, double *values, void *context) {
 }
 
 /* With these, the two memory suites cover every function that returns a status. */
+static advfe_status set_range(scene *s) {
+    return advfe_stepper_set_range(s->stepper, ADVFE_ALL_FIELDS, -1, 1);
+}
+
+static advfe_status set_fractions(scene *s) {
+    return advfe_stepper_set_fractions(s->stepper, 0, 2);
+}
+
+/* Two fields that a step takes out of their range. */
+static void with_fronts(scene *s) {
+    with_flow(s, 4);
+    add_stepper(s);
+    assert_ok(set_field_count(s));
+    s->output = random_fractions(&s->p, 2, &(generator){1});
+    s->input = copy_of(s->output, s->output_count);
+}
+
+static void with_range(scene *s) {
+    with_fronts(s);
+    assert_ok(set_range(s));
+}
+
+static void with_fractions(scene *s) {
+    with_fronts(s);
+    assert_ok(set_fractions(s));
+}
+
+static void ranges_and_fractions(void **state) {
+    (void)state;
+    const scene choices = {.method = {ADVFE_SCHEME_CRANK_NICOLSON, 0}};
+    fail_each_allocation(OPERATION(with_fronts, set_range), choices);
+    fail_each_allocation(OPERATION(with_range, set_fractions), choices);
+    for_each_solver(OPERATION(with_range, advance_to), choices);
+    for_each_solver(OPERATION(with_fractions, advance_to), choices);
+}
+
 static void the_other_calls_need_no_memory(void **state) {
     (void)state;
     const sample file = make_sample(0);
@@ -305,6 +342,7 @@ static void the_other_calls_need_no_memory(void **state) {
         advfe_stepper_set_step(stepper, 1),
         advfe_stepper_set_time(stepper, 1),
         advfe_stepper_balance(stepper, ADVFE_BALANCE_SOURCE, values),
+        advfe_stepper_placed_mass(stepper, values),
         advfe_stepper_counter(stepper, ADVFE_COUNTER_SOLVES, &counts[1]),
         advfe_stepper_set_velocity_callback(stepper, never_called, NULL),
         advfe_stepper_set_inflow_callback(stepper, never_called, NULL),
@@ -322,6 +360,7 @@ int main(void) {
         owning_test(settings),
         owning_test(limits_and_invariants),
         owning_test(advancing),
+        owning_test(ranges_and_fractions),
         owning_test(the_step_loop_allocates_only_to_factor),
         owning_test(long_steps_in_a_changing_flow_hold_no_more_memory),
         owning_test(the_other_calls_need_no_memory)};

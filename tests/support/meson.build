@@ -4,7 +4,7 @@ references = static_library('references', 'arrays.c', 'dense.c', 'formulas.c', '
   include_directories: private_include,
   dependencies: test_dependencies)
 
-support_sources = files('check.c', 'flows.c', 'meshes.c', 'owned.c', 'problem.c', 'random.c')
+support_sources = files('check.c', 'flows.c', 'meshes.c', 'owned.c', 'problem.c', 'random.c', 'repairs.c')
 
 support_dep = declare_dependency(
   link_with: static_library('support', support_sources,

@@ -226,6 +226,12 @@ double balance_of(const advfe_stepper *stepper, advfe_balance term) {
     return value;
 }
 
+double placed_mass_of(const advfe_stepper *stepper) {
+    double *values = zeros(advfe_stepper_field_count(stepper));
+    assert_ok(advfe_stepper_placed_mass(stepper, values));
+    return values[0];
+}
+
 int64_t counter_of(const advfe_stepper *stepper, advfe_counter counter) {
     int64_t value = -1;
     assert_ok(advfe_stepper_counter(stepper, counter, &value));

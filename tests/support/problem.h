@@ -83,6 +83,7 @@ double stable_step_of(advfe_stepper *stepper);
 double safe_step_of(advfe_stepper *stepper);
 double invariant_of(advfe_stepper *stepper, const double *field);
 double balance_of(const advfe_stepper *stepper, advfe_balance term);
+double placed_mass_of(const advfe_stepper *stepper); /* of the first field */
 int64_t counter_of(const advfe_stepper *stepper, advfe_counter counter);
 
 #endif

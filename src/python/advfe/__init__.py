@@ -6,8 +6,8 @@ NumPy array with one value per node, and nodes count from 0.
 
 from . import _library
 from .constants import (
-    ALL_LABELS, MAX_CELLS, MAX_FIELDS, MAX_NEIGHBOURS, MAX_NODES, Balance, Bound, Boundary, Counter,
-    Form, Mass, Matrix, Option, Solver, Status)
+    ALL_FIELDS, ALL_LABELS, MAX_CELLS, MAX_FIELDS, MAX_NEIGHBOURS, MAX_NODES, Balance, Bound,
+    Boundary, Counter, Form, Mass, Matrix, Option, Solver, Status)
 from .errors import (
     ArgumentError, CallbackError, Error, FileError, FormatError, LimitError, MeshError,
     OutOfMemoryError, SolverError, UnstableError, UnsupportedError)
@@ -19,7 +19,7 @@ from .spectrum import Spectrum
 from .stepper import Stepper
 
 __all__ = [
-    "ALL_LABELS", "MAX_CELLS", "MAX_FIELDS", "MAX_NEIGHBOURS", "MAX_NODES",
+    "ALL_FIELDS", "ALL_LABELS", "MAX_CELLS", "MAX_FIELDS", "MAX_NEIGHBOURS", "MAX_NODES",
     "Balance", "Bound", "Boundary", "Counter", "Form", "Mass", "Matrix", "Option", "Scheme",
     "Solver", "Status",
     "ArgumentError", "CallbackError", "Error", "FileError", "FormatError", "LimitError",

@@ -2,6 +2,7 @@
 
 import enum
 
+ALL_FIELDS = -1
 ALL_LABELS = -1
 MAX_CELLS = 500_000_000
 MAX_FIELDS = 1_024
@@ -81,6 +82,7 @@ class Option(Choice):
     FUSE_STEPS = 4
     TOLERANCE = 5
     SOLVER = 6
+    RANGE_THRESHOLD = 7
 
 
 class Solver(Choice):

@@ -146,6 +146,18 @@ class Stepper(Handle):
         self._set_time_function(library.advfe_stepper_set_velocity_callback, "velocity", function,
                                 list(self._vector_shape))
 
+    def set_range(self, field: int, lower: float, upper: float) -> None:
+        """Keeps a field, or ALL_FIELDS, within a range. Two infinite sides take it away."""
+        check(library.advfe_stepper_set_range(
+            self._pointer, convert.integer(field, "field"), convert.real(lower, "lower"),
+            convert.real(upper, "upper")))
+
+    def set_fractions(self, first_field: int, field_count: int) -> None:
+        """Keeps consecutive fields non-negative, and keeps their sum. A count of 0 ends that."""
+        check(library.advfe_stepper_set_fractions(
+            self._pointer, convert.integer(first_field, "first_field"),
+            convert.integer(field_count, "field_count")))
+
     def set_monitor(self, interval: int,
                     monitor: Callable[[int, float, Reals], object] | None) -> None:
         """Calls monitor(steps, time, copy of the fields) every so many steps. Raise to stop."""
@@ -194,6 +206,10 @@ class Stepper(Handle):
         """For each field, a term of the balance of its integral over all steps so far."""
         return self._results(library.advfe_stepper_balance, self.field_count,
                              convert.choice(Balance, term))
+
+    def placed_mass(self) -> Reals:
+        """For each field, the mass that its range has placed, and not moved to neighbours."""
+        return self._results(library.advfe_stepper_placed_mass, self.field_count)
 
     def counter(self, counter: Counter | str) -> int:
         """Reads a counter."""

@@ -17,6 +17,7 @@ typedef struct {
     int order; /* 0 if it has no error in time */
     const struct afe_method *method;
     bool conservative, reversible;
+    bool is_nonlinear; /* so that the step of a sum is not the sum of the steps */
     afe_parameter parameter;
     afe_formula (*formula)(double step, double parameter);
     /* For a skew K, from the norm that the method names. 0 if no step is stable; NULL if all are.

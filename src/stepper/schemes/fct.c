@@ -6,4 +6,5 @@ static double stable_step(double norm, double parameter) {
     return afe_quotient(1, norm);
 }
 
-const afe_scheme afe_fct = {"fct", 1, &afe_fct_method, .stable_step = stable_step};
+const afe_scheme afe_fct = {"fct", 1, &afe_fct_method, .is_nonlinear = true,
+                            .stable_step = stable_step};

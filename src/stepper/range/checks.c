@@ -1,0 +1,91 @@
+#include "src/stepper/range/checks.h"
+
+#include "lib/summary.h"
+#include "src/operators/openings.h"
+
+/* Along an open side that the flow follows, B⁻ is rounding: below this share of the largest flux.
+ */
+static const double negligible_inflow = 1e-12;
+
+/* Its digits tell a value that misses a bound by rounding from that bound. */
+static advfe_status refuse(const afe_space *space, const char *name, double value, int field,
+                           int32_t row, afe_interval range) {
+    return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                    "%s is %.17g at node %d of field %d, outside its range of %.15g to %.15g; clip "
+                    "it, or widen the range",
+                    name, value, space->node_of_point[row] + space->index_base,
+                    field + space->index_base, range.lower, range.upper);
+}
+
+static advfe_status check_start(const afe_ranges *ranges, const afe_algebra *algebra,
+                                const double *z) {
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    const double *lumped = afe_algebra_flow(algebra)->masses->lumped;
+    for (int field = 0; field < shape.fields; field++, z += shape.stride) {
+        const afe_interval range = ranges->rules[field].range;
+        if (!afe_is_bounded(range)) {
+            continue;
+        }
+        const afe_summary all = afe_summarize(shape.rows, lumped, z, 0, 1);
+        const bool leaves = all.lowest < range.lower || all.highest > range.upper;
+        for (int32_t row = 0; leaves && row < shape.rows; row++) {
+            if (!afe_is_within(range, z[row])) {
+                return refuse(afe_algebra_space(algebra), "the start", z[row], field, row, range);
+            }
+        }
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_ranges_check_start(const afe_ranges *ranges, const afe_algebra *algebra,
+                                    const double *z) {
+    if (!afe_ranges_are_set(ranges)) {
+        return ADVFE_OK;
+    }
+    return afe_agree(afe_algebra_ranks(algebra), check_start(ranges, algebra, z));
+}
+
+static advfe_status check_inflow_at(const afe_ranges *ranges, const afe_algebra *algebra,
+                                    const double *g, int32_t row) {
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    for (int field = 0; field < shape.fields; field++) {
+        const afe_interval range = ranges->rules[field].range;
+        const double value = g ? g[field * shape.stride + row] : 0;
+        if (!afe_is_within(range, value)) {
+            return refuse(afe_algebra_space(algebra),
+                          g ? "the inflow value" : "the inflow value, which was not set,", value,
+                          field, row, range);
+        }
+    }
+    return ADVFE_OK;
+}
+
+static double largest_flux(const afe_openings *openings) {
+    double largest = 0;
+    for (int64_t k = 0; k < openings->count; k++) {
+        largest = fmax(largest, fmax(openings->entries[k].in, openings->entries[k].out));
+    }
+    return largest;
+}
+
+advfe_status afe_ranges_check_inflow(const afe_ranges *ranges, const afe_algebra *algebra,
+                                     const double *g, double time) {
+    afe_flow *flow = afe_algebra_flow(algebra);
+    if (!afe_ranges_are_set(ranges) || !afe_flow_is_open(flow)) {
+        return ADVFE_OK;
+    }
+    const afe_ranks *ranks = afe_algebra_ranks(algebra);
+    const afe_openings *openings = NULL;
+    AFE_TRY(afe_flow_openings(flow, &openings));
+    const double negligible = negligible_inflow * afe_largest(ranks, largest_flux(openings));
+    advfe_status status = ADVFE_OK;
+    for (int64_t k = 0; k < openings->count && status == ADVFE_OK; k++) {
+        if (openings->entries[k].in > negligible) {
+            status = check_inflow_at(ranges, algebra, g, openings->entries[k].column);
+        }
+    }
+    if (status != ADVFE_OK) {
+        status = AFE_FAIL(status, "at time %g, %s", time, advfe_last_error());
+    }
+    return afe_agree(ranks, status);
+}

@@ -1,0 +1,96 @@
+/* The first half of a pass: each row that is out of range claims a share of the room around it. */
+#include "src/stepper/range/repair.h"
+
+#include <string.h>
+
+/* Room that a row has only heard of counts for this share of the mean room around it. It draws the
+ * excess across a plateau that has none, towards the rows that have. */
+static const double hearsay = 0.25;
+
+/* Every row feigns some room, so that a claim is never divided by zero: this share of the mean
+ * excess, which is too little to be seen, and no less than keeps its products from underflow. */
+static const double feigned_share = 0x1p-100, least_feigned_room = 1e-200;
+
+typedef struct {
+    const afe_repair *repair;
+    const afe_ranged_field *field;
+    afe_side *side;
+    afe_sign sign;
+    double feigned_room;
+} claiming;
+
+static void gather_room(afe_block block, void *context) {
+    const claiming *job = context;
+    afe_block_multiply(job->repair->blocks, block, job->repair->neighbours, job->side->room,
+                       job->side->load);
+}
+
+static void find_room(afe_block block, void *context) {
+    const claiming *job = context;
+    const double *z = job->field->z + block.first;
+    const double sign = job->sign, bound = afe_bound_of(job->field->range, job->sign);
+    const double feigned = job->feigned_room;
+    double *room = job->side->room + block.first;
+#pragma omp simd
+    for (int i = 0; i < block.rows; i++) {
+        const double inside = sign * (z[i] - bound);
+        room[i] = block.is_free[i] * afe_greater(inside + feigned, feigned);
+    }
+    if (job->side->passes > 0) {
+        const double *around = job->side->load + block.first;
+        const double *inverse = job->repair->masses->inverse + block.first;
+#pragma omp simd
+        for (int i = 0; i < block.rows; i++) {
+            room[i] += block.is_free[i] * hearsay * around[i] * inverse[i];
+        }
+    }
+    job->side->has_claims[block.index] =
+        afe_excess_of(job->field->surveys[block.index], job->sign) > 0 ||
+        job->repair->blocks->is_shared[block.index];
+}
+
+static void gather_room_for_claims(afe_block block, void *context) {
+    const claiming *job = context;
+    if (job->side->has_claims[block.index]) {
+        gather_room(block, context);
+    }
+}
+
+static void claim(afe_block block, void *context) {
+    const claiming *job = context;
+    double *claims = job->side->claims + block.first;
+    if (!job->side->has_claims[block.index]) {
+        memset(claims, 0, (size_t)block.rows * sizeof *claims);
+        return;
+    }
+    const double *z = job->field->z + block.first, *around = job->side->load + block.first;
+    const double *inverse = job->repair->masses->inverse + block.first;
+    const afe_interval range = job->field->range;
+    const double sign = job->sign, bound = afe_bound_of(range, job->sign);
+#pragma omp simd
+    for (int i = 0; i < block.rows; i++) {
+        const double outside = sign * (bound - z[i]);
+        const double excess = block.is_free[i] * (outside + fabs(outside)) / 2;
+        const double is_fixed = 1 - block.is_free[i]; /* Such a row may have no room around it. */
+        claims[i] = excess / (around[i] * inverse[i] + is_fixed);
+    }
+}
+
+advfe_status afe_make_claims(afe_repair *repair, const afe_ranged_field *field, afe_sign sign,
+                             double excess, afe_side *side) {
+    const double feigned_room =
+        fmax(feigned_share * excess / repair->masses->total, least_feigned_room);
+    claiming job = {repair, field, side, sign, feigned_room};
+    if (side->passes > 0) { /* Most steps end after one pass, which need not look everywhere. */
+        afe_blocks_visit(repair->blocks, NULL, gather_room, &job);
+        AFE_TRY(afe_add_shared(repair->ranks, side->load));
+        repair->products++;
+    }
+    afe_blocks_visit(repair->blocks, repair->fixed, find_room, &job);
+    afe_blocks_visit(repair->blocks, NULL, gather_room_for_claims, &job);
+    AFE_TRY(afe_add_shared(repair->ranks, side->load));
+    repair->products++;
+    afe_blocks_visit(repair->blocks, repair->fixed, claim, &job);
+    side->passes++;
+    return ADVFE_OK;
+}

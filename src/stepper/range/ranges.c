@@ -1,0 +1,153 @@
+#include "src/stepper/range/ranges.h"
+
+#include "lib/vector.h"
+
+enum { VECTORS_OF_A_SIDE = 3, SIDES_OF_A_RANGE = 2 };
+
+typedef struct afe_range_workspace {
+    afe_blocks blocks;
+    double *before; /* all fields */
+    double *sums;
+    afe_side *sides;
+    /* The memory of the sides. */
+    double *vectors;
+    bool *marks;
+    afe_survey *surveys;
+} workspace;
+
+static void free_workspace(workspace *work) {
+    if (!work) {
+        return;
+    }
+    afe_blocks_release(&work->blocks);
+    afe_free(work->before);
+    afe_free(work->sums);
+    afe_free(work->sides);
+    afe_free(work->vectors);
+    afe_free(work->marks);
+    afe_free(work->surveys);
+    afe_free(work);
+}
+
+void afe_ranges_adopt(afe_ranges *ranges, afe_rule *rules) {
+    afe_free(ranges->rules);
+    free_workspace(ranges->workspace);
+    ranges->rules = rules;
+    ranges->workspace = NULL;
+}
+
+static bool make_sides(workspace *work, int64_t sides, int64_t stride) {
+    const int64_t blocks = work->blocks.count;
+    if (!AFE_NEW(work->sides, sides) || !AFE_NEW(work->sums, blocks) ||
+        !AFE_NEW(work->vectors, sides * VECTORS_OF_A_SIDE * stride) ||
+        !AFE_NEW(work->marks, sides * blocks) || !AFE_NEW(work->surveys, sides * blocks)) {
+        return false;
+    }
+    for (int64_t k = 0; k < sides; k++) {
+        double *vectors = work->vectors + k * VECTORS_OF_A_SIDE * stride;
+        work->sides[k] = (afe_side){.room = vectors,
+                                    .claims = vectors + stride,
+                                    .load = vectors + 2 * stride,
+                                    .has_claims = work->marks + k * blocks,
+                                    .surveys = work->surveys + k * blocks};
+    }
+    return true;
+}
+
+static advfe_status fill_workspace(workspace *work, const afe_rule *rules,
+                                   const afe_algebra *algebra) {
+    const afe_ranks *ranks = afe_algebra_ranks(algebra);
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    int64_t sides = SIDES_OF_A_RANGE;
+    for (int field = 0; field < shape.fields; field++) {
+        sides = afe_max(sides, rules[field].count);
+    }
+    AFE_TRY(afe_algebra_ensure(algebra, 1, &work->before));
+    AFE_TRY(
+        afe_blocks_create(&afe_algebra_space(algebra)->layout, ranks, work->before, &work->blocks));
+    return afe_agree_on_memory(ranks, make_sides(work, sides, shape.stride));
+}
+
+static advfe_status make_workspace(afe_ranges *ranges, const afe_algebra *algebra) {
+    workspace *made = NULL;
+    advfe_status status = afe_agree_on_memory(afe_algebra_ranks(algebra), AFE_NEW(made, 1));
+    if (status == ADVFE_OK) {
+        status = fill_workspace(made, ranges->rules, algebra);
+    }
+    if (status != ADVFE_OK) {
+        free_workspace(made);
+        return status;
+    }
+    ranges->workspace = made;
+    return ADVFE_OK;
+}
+
+advfe_status afe_ranges_note(afe_ranges *ranges, const afe_algebra *algebra, const double *z) {
+    if (!afe_ranges_are_set(ranges)) {
+        return ADVFE_OK;
+    }
+    if (!ranges->workspace) {
+        AFE_TRY(make_workspace(ranges, algebra));
+    }
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    for (int field = 0; field < shape.fields; field++) {
+        const int64_t first = field * shape.stride;
+        if (afe_is_bounded(ranges->rules[field].range)) {
+            afe_vector_combine(shape.stride, ranges->workspace->before + first, 1, (double[]){1},
+                               (const double *[]){z + first});
+        }
+    }
+    return ADVFE_OK;
+}
+
+/* N. On simplices M serves, since none of its entries is negative. */
+static const double *neighbours_of(const afe_masses *masses) {
+    return masses->consistent;
+}
+
+/* Rounding, and the error that the solvers are allowed. */
+static double step_error_of(const afe_algebra *algebra) {
+    const double rounding = 1e-13, solves_in_a_step = 8;
+    return rounding + solves_in_a_step * afe_algebra_options(algebra).tolerance;
+}
+
+static advfe_status repair_field(afe_repair *repair, afe_rule rule, afe_ranged_field field,
+                                 double *placed) {
+    if (rule.count > 0) { /* The first of a group stands for all. */
+        return field.number == rule.first ? afe_repair_fractions(repair, field, rule.count, placed)
+                                          : ADVFE_OK;
+    }
+    return afe_is_bounded(rule.range) ? afe_repair_interval(repair, field, placed) : ADVFE_OK;
+}
+
+advfe_status afe_ranges_repair(afe_ranges *ranges, const afe_algebra *algebra, afe_step_end end,
+                               double *z, afe_repairs *done) {
+    const workspace *work = ranges->workspace;
+    const afe_vector_shape shape = afe_algebra_shape(algebra);
+    afe_repair repair = {.space = afe_algebra_space(algebra),
+                         .ranks = afe_algebra_ranks(algebra),
+                         .blocks = &work->blocks,
+                         .masses = end.masses,
+                         .neighbours = neighbours_of(end.masses),
+                         .fixed = end.fixed,
+                         .threshold = ranges->threshold,
+                         .step_error = step_error_of(algebra),
+                         .sides = work->sides,
+                         .sums = work->sums};
+    advfe_status status = ADVFE_OK;
+    for (int k = 0; k < shape.fields && status == ADVFE_OK; k++) {
+        const afe_ranged_field field = {.number = k,
+                                        .range = ranges->rules[k].range,
+                                        .z = z + k * shape.stride,
+                                        .before = work->before + k * shape.stride};
+        status = repair_field(&repair, ranges->rules[k], field, &done->placed[k]);
+    }
+    done->products += repair.products;
+    if (status == ADVFE_ERROR_ARGUMENT) {
+        return AFE_FAIL(status,
+                        "at time %g, %s; widen the range if a source or a compressing flow leads "
+                        "out of it, and else take a shorter step",
+                        end.time, advfe_last_error());
+    }
+    return status;
+}

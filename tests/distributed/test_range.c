@@ -1,0 +1,78 @@
+/* A range and fractions on a divided mesh give the fields of the whole. */
+#include "tests/distributed/pieces.h"
+#include "tests/support/repairs.h"
+
+static advfe_stepper *carrying_three(const problem *p, double step) {
+    advfe_stepper *stepper = stepper_for(p, ADVFE_SCHEME_CRANK_NICOLSON, CONSISTENT, step);
+    assert_ok(advfe_stepper_set_field_count(stepper, 3));
+    return stepper;
+}
+
+static advfe_stepper *ruled(const problem *p, double step, bool are_fractions) {
+    advfe_stepper *stepper = carrying_three(p, step);
+    assert_ok(advfe_stepper_set_range(stepper, 0, 0, 1));
+    assert_ok(advfe_stepper_set_range(stepper, 1, 0, INFINITY));
+    assert_ok(advfe_stepper_set_fractions(stepper, 0, are_fractions ? 3 : 0));
+    return stepper;
+}
+
+/* The convective form keeps the sum of the fractions. The long step takes several passes. */
+static void the_fields_and_the_placed_mass_are_those_of_the_whole(void **state) {
+    (void)state;
+    for (int k = 0; k < 4 * CUT_KINDS; k++) {
+        const int dimension = k % 3 == k / 4 ? 3 : 2;
+        pieces both = distributed(model_problem(dimension, dimension == 2 ? 40 : 8), k / 4);
+        use_form(&both.whole, ADVFE_FORM_CONVECTIVE);
+        use_form(&both.part, ADVFE_FORM_CONVECTIVE);
+        const double step = k % 2 ? 0.1 : 0.01;
+        advfe_stepper *part = ruled(&both.part, step, k / 2 % 2),
+                      *whole = ruled(&both.whole, step, k / 2 % 2);
+        assert_same_run(&both, part, whole, three_sectors(&both.whole), 3);
+        assert_true(placed_mass_of(whole) > 1e-9);
+        assert_near(placed_mass_of(part), placed_mass_of(whole), 1e-13);
+        assert_common(placed_mass_of(part));
+    }
+}
+
+static void a_value_out_of_range_on_one_rank_stops_all(void **state) {
+    (void)state;
+    pieces both = distributed(problem_in_flow(unit_box(2, 8, 0), uniform_velocity), GAPPED);
+    use_boundary(&both.part, ADVFE_BOUNDARY_OPEN);
+    advfe_stepper *stepper = ruled(&both.part, 0.01, false);
+    const double *good = filled(0.5, 3 * both.whole.nodes);
+    double *bad = copy_of(good, 3 * both.whole.nodes);
+    bad[0] = 2;
+    assert_fails(advfe_stepper_advance(stepper, share_of(&both, bad, 3, 1), 1),
+                 ADVFE_ERROR_ARGUMENT, "the start is 2 at node");
+    assert_ok(advfe_stepper_set_inflow(stepper, share_of(&both, bad, 3, 1)));
+    assert_fails(advfe_stepper_advance(stepper, share_of(&both, good, 3, 1), 1),
+                 ADVFE_ERROR_ARGUMENT, "the inflow value is 2 at node");
+
+    assert_ok(advfe_stepper_set_fractions(stepper, 0, 3));
+    bad[0] = -1000;
+    assert_ok(advfe_stepper_set_source(stepper, share_of(&both, bad, 3, 1)));
+    assert_fails(advfe_stepper_advance(stepper, share_of(&both, good, 3, 1), 1),
+                 ADVFE_ERROR_ARGUMENT, "cannot hold their sum");
+}
+
+static void the_ranks_must_give_the_same_rules(void **state) {
+    (void)state;
+    const pieces both = distributed(model_problem(2, 4), RAGGED);
+    advfe_stepper *stepper = carrying_three(&both.part, 0.01);
+    const int odd = this_rank % 2;
+    const advfe_status expected = rank_count > 1 ? ADVFE_ERROR_ARGUMENT : ADVFE_OK;
+    assert_int_equal(advfe_stepper_set_range(stepper, odd, 0, 1), expected);
+    assert_int_equal(advfe_stepper_set_range(stepper, 0, odd ? -INFINITY : 0, 1), expected);
+    assert_int_equal(advfe_stepper_set_range(stepper, 0, 0, odd ? NAN : 1), expected);
+    assert_int_equal(advfe_stepper_set_fractions(stepper, odd, 2), expected);
+    assert_int_equal(advfe_stepper_set_fractions(stepper, 0, 2 + odd), expected);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        owning_test(the_fields_and_the_placed_mass_are_those_of_the_whole),
+        owning_test(a_value_out_of_range_on_one_rank_stops_all),
+        owning_test(the_ranks_must_give_the_same_rules),
+    };
+    return run_on_ranks(tests, COUNT(tests));
+}

@@ -164,14 +164,16 @@ static int give_faster_vortex(double time, double *values, void *context) {
 
 static void a_range_hides_no_unstable_step(void **state) {
     (void)state;
-    static const advfe_scheme schemes[] = {ADVFE_SCHEME_RK4, ADVFE_SCHEME_LAX_WENDROFF,
-                                           ADVFE_SCHEME_REGULARIZED2};
+    /* Just above τ*, lax_wendroff grows too slowly to be noticed, with or without a range. */
+    static const advfe_scheme schemes[] = {ADVFE_SCHEME_RK4, ADVFE_SCHEME_REGULARIZED2,
+                                           ADVFE_SCHEME_LAX_WENDROFF};
+    static const double too_long[] = {1.02, 1.02, 2};
     problem p = model_problem(2, 16);
     const double *start = sample_scalar(p.mesh, plateau);
     for (int k = 0; k < COUNT(schemes); k++) {
         const double limit = stable_step_of(carrying(&p, schemes[k], 1, 1));
         advanced(&p, ranged(&p, schemes[k], limit, 0, 1), start, 50);
-        assert_advance_fails(&p, ranged(&p, schemes[k], 1.02 * limit, 0, 1), start, 1,
+        assert_advance_fails(&p, ranged(&p, schemes[k], too_long[k] * limit, 0, 1), start, 1,
                              ADVFE_ERROR_UNSTABLE, "stable step");
     }
     const double limit = stable_step_of(carrying(&p, ADVFE_SCHEME_RK4, 1, 1));

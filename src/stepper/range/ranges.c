@@ -144,10 +144,11 @@ advfe_status afe_ranges_repair(afe_ranges *ranges, const afe_algebra *algebra, a
     }
     done->products += repair.products;
     if (status == ADVFE_ERROR_ARGUMENT) {
-        return AFE_FAIL(status,
-                        "at time %g, %s; widen the range if a source or a compressing flow leads "
-                        "out of it, and else take a shorter step",
-                        end.time, advfe_last_error());
+        return AFE_FAIL(
+            status,
+            "at time %g, %s; widen the range if a source or a compressing flow leads "
+            "out of it; take a shorter step if this one lets more flow out or decay than there was",
+            end.time, advfe_last_error());
     }
     return status;
 }

@@ -109,6 +109,10 @@ static afe_gauges gauge_near(const afe_algebra *algebra, const double *x, afe_ga
 afe_gauges afe_algebra_gauge(const afe_algebra *algebra, const double *x, afe_gauges near) {
     /* Within this factor of its unit, the squares of a field neither overflow nor vanish. */
     const double similar_size = 1e50;
+    if (near.lowest == 0 &&
+        near.highest == 0) { /* In its unit, an ordinary field would overflow. */
+        near.highest = 1;
+    }
     afe_gauges found = gauge_near(algebra, x, near);
     if (size_of(found) / similar_size > size_of(near) ||
         size_of(near) / similar_size > size_of(found)) {

@@ -174,7 +174,7 @@ static void a_range_hides_no_unstable_step(void **state) {
         const double limit = stable_step_of(carrying(&p, schemes[k], 1, 1));
         advanced(&p, ranged(&p, schemes[k], limit, 0, 1), start, 50);
         assert_advance_fails(&p, ranged(&p, schemes[k], too_long[k] * limit, 0, 1), start, 1,
-                             ADVFE_ERROR_UNSTABLE, "stable step");
+                             ADVFE_ERROR_UNSTABLE, "unstable at time 0:");
     }
     const double limit = stable_step_of(carrying(&p, ADVFE_SCHEME_RK4, 1, 1));
     advfe_stepper *pulled = ranged(&p, ADVFE_SCHEME_RK4, 2 * limit, 0, 1); /* It takes halves. */

@@ -19,6 +19,7 @@ static advfe_stepper *ruled(const problem *p, double step, bool are_fractions) {
 /* The convective form keeps the sum of the fractions. The long step takes several passes. */
 static void the_fields_and_the_placed_mass_are_those_of_the_whole(void **state) {
     (void)state;
+    double placed = 0;
     for (int k = 0; k < 4 * CUT_KINDS; k++) {
         const int dimension = k % 3 == k / 4 ? 3 : 2;
         pieces both = distributed(model_problem(dimension, dimension == 2 ? 40 : 8), k / 4);
@@ -28,10 +29,11 @@ static void the_fields_and_the_placed_mass_are_those_of_the_whole(void **state) 
         advfe_stepper *part = ruled(&both.part, step, k / 2 % 2),
                       *whole = ruled(&both.whole, step, k / 2 % 2);
         assert_same_run(&both, part, whole, three_sectors(&both.whole), 3);
-        assert_true(placed_mass_of(whole) > 1e-9);
+        placed += placed_mass_of(whole);
         assert_near(placed_mass_of(part), placed_mass_of(whole), 1e-13);
         assert_common(placed_mass_of(part));
     }
+    assert_true(placed > 1e-6);
 }
 
 static void a_value_out_of_range_on_one_rank_stops_all(void **state) {

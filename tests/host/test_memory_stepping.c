@@ -278,7 +278,7 @@ static int never_called(double time, double *values, void *context) {
 
 /* With these, the two memory suites cover every function that returns a status. */
 static advfe_status set_range(scene *s) {
-    return advfe_stepper_set_range(s->stepper, ADVFE_ALL_FIELDS, -1, 1);
+    return advfe_stepper_set_range(s->stepper, ADVFE_ALL_FIELDS, 0, 1);
 }
 
 static advfe_status set_fractions(scene *s) {
@@ -291,7 +291,7 @@ static void with_fronts(scene *s) {
     add_stepper(s);
     assert_ok(set_field_count(s));
     s->output = random_fractions(&s->p, 2, &(generator){1});
-    s->input = copy_of(s->output, s->output_count);
+    s->probe = copy_of(s->output, s->output_count);
 }
 
 static void with_range(scene *s) {
@@ -308,7 +308,7 @@ static void ranges_and_fractions(void **state) {
     (void)state;
     const scene choices = {.method = {ADVFE_SCHEME_CRANK_NICOLSON, 0}};
     fail_each_allocation(OPERATION(with_fronts, set_range), choices);
-    fail_each_allocation(OPERATION(with_range, set_fractions), choices);
+    fail_each_allocation(OPERATION(with_fronts, set_fractions), choices);
     for_each_solver(OPERATION(with_range, advance_to), choices);
     for_each_solver(OPERATION(with_fractions, advance_to), choices);
 }

@@ -66,14 +66,15 @@ static void note_operators(view *v, const problem *p) {
 }
 
 /* The regulariser, the inflow and the source show in a step. */
-static void note_stepper(view *v, const problem *p, advfe_stepper *stepper) {
+static void note_stepper(view *v, const problem *p, advfe_stepper *stepper, const double *probe) {
     const int fields = advfe_stepper_field_count(stepper);
     note(v, fields);
     note(v, advfe_stepper_time(stepper));
     note(v, (double)counter_of(stepper, ADVFE_COUNTER_STEPS));
     const int64_t length = (int64_t)fields * p->nodes;
     double *seen = zeros(length + 3 * fields);
-    memcpy(seen, random_values(&(generator){1}, length), (size_t)length * sizeof *seen);
+    probe = probe ? probe : random_values(&(generator){1}, length);
+    memcpy(seen, probe, (size_t)length * sizeof *seen);
     assert_ok(advfe_stepper_advance(stepper, seen, 1));
     for (int term = 0; term <= ADVFE_BALANCE_SOURCE; term++) {
         assert_ok(
@@ -112,7 +113,7 @@ static void note_scene(view *v, const scene *s) {
         note(v, bound);
     }
     if (s->stepper) {
-        note_stepper(v, &p, s->stepper);
+        note_stepper(v, &p, s->stepper, s->probe);
     }
     if (s->snapshot) {
         assert_ok(advfe_snapshot_write(s->snapshot, "seen.vtu"));

@@ -18,6 +18,7 @@ typedef struct {
     mesh_arrays arrays;
     sparse_rows rows;
     const double *input;
+    const double *probe; /* the fields on which the stepper is tried; NULL for random ones */
     double *output;
     int64_t output_count;
 

@@ -54,7 +54,7 @@ typedef enum {
 /** What a stepper counts. All but the first count the work of failed calls too. */
 typedef enum {
     ADVFE_COUNTER_STEPS,          /**< Steps taken. */
-    ADVFE_COUNTER_PRODUCTS,       /**< Passes of a sparse matrix over the fields. */
+    ADVFE_COUNTER_PRODUCTS,       /**< Passes of a sparse matrix, the guard's included. */
     ADVFE_COUNTER_SOLVES,         /**< Linear systems solved. */
     ADVFE_COUNTER_FACTORIZATIONS, /**< Sparse factorisations. */
     ADVFE_COUNTER_ITERATIONS      /**< Iterations of linear solvers. */
@@ -222,10 +222,9 @@ ADVFE_API advfe_status advfe_stepper_set_fractions(advfe_stepper *stepper, int f
 ADVFE_API advfe_status advfe_stepper_set_monitor(advfe_stepper *stepper, int64_t interval,
                                                  advfe_monitor monitor, void *context);
 
-/** The largest stable step for the present velocity: INFINITY where there is no limit. For
- *  `lax_wendroff` and `regularized_custom` it is the exact limit, less at most 1e-4 of it.
- *  With open boundaries or another form it is safe, but may not be the largest. It may call ARPACK:
- *  see advfe_spectrum_bound().
+/** The largest stable step for the present velocity, less at most 1e-4 of it: INFINITY where
+ *  there is no limit. With open boundaries or another form it is safe, but may not be the largest.
+ *  It calls ARPACK only for `lax_wendroff` and `regularized_custom`: see advfe_spectrum_bound().
  *  @return #ADVFE_ERROR_UNSTABLE where no step is stable.
  */
 ADVFE_API advfe_status advfe_stepper_stable_step(advfe_stepper *stepper, double *step);
@@ -241,9 +240,10 @@ ADVFE_API advfe_status advfe_stepper_safe_step(advfe_stepper *stepper, double *s
  *  @param stepper        The stepper.
  *  @param[in,out] field  field_count × node_count values.
  *  @param steps          How many steps: 0 or more.
- *  @return #ADVFE_ERROR_UNSTABLE if the step is too long; #ADVFE_ERROR_ARGUMENT if the velocity
- *          crosses a boundary whose kind was not set; #ADVFE_ERROR_UNSUPPORTED if the scheme
- *          does not go with the form or the boundaries.
+ *  @return #ADVFE_ERROR_UNSTABLE if the step is too long, or if the velocity's divergence feeds a
+ *          growing mode; #ADVFE_ERROR_ARGUMENT if the velocity crosses a boundary whose kind was
+ *          not set; #ADVFE_ERROR_UNSUPPORTED if the scheme does not go with the form or the
+ *          boundaries.
  */
 ADVFE_API advfe_status advfe_stepper_advance(advfe_stepper *stepper, double *field, int64_t steps);
 

@@ -140,22 +140,23 @@ static void facets_are_diagonal(void **state) {
     assert_int_equal(space.facet_count, sizeof chosen);
     memset(chosen, true, sizeof chosen);
     afe_boundary_blocks blocks = {0};
-    double *values = NULL, g[NODES], load[NODES] = {0};
-    assert_true(AFE_NEW(values, space.layout.value_count));
+    double out[NODES] = {0}, in[NODES] = {0};
     assert_ok(afe_boundary_integrate(&space, (afe_integrand){0}, chosen, &blocks));
-    afe_boundary_add(&space, &blocks, 1, 0, values);
-    for (int node = 0; node < NODES; node++) {
-        g[space.row_of_node[node]] = node;
+    for (int64_t index = 0; index < blocks.count; index++) {
+        const afe_facet_block block = afe_boundary_block(&space, &blocks, index);
+        assert_int_equal(block.width, 1);
+        for (int i = 0; i < block.size; i++) {
+            out[block.rows[i]] += block.out[i];
+            in[block.rows[i]] += block.in[i];
+        }
     }
-    afe_boundary_load(&space, &blocks, 1, g, load);
     for (int node = 0; node < NODES; node++) {
         const int x = node % ROW, y = node / ROW, own = space.row_of_node[node];
         const int facets = (x % (2 * ACROSS) == 0) * cells_holding(UP, y, y) +
                            (y % (2 * UP) == 0) * cells_holding(ACROSS, x, x);
-        assert_near(values[afe_layout_find(&space.layout, own, own)], facets * (1 + node), 0);
-        assert_near(load[own], facets * node, 0);
+        assert_near(out[own], facets * (1 + node), 0);
+        assert_near(in[own], facets, 0);
     }
-    afe_free(values);
     afe_boundary_release(&blocks);
     afe_space_release(&space);
 }

@@ -291,9 +291,17 @@ static double *assembled(afe_integrand of) {
 }
 
 static double *boundary_matrix(double out, double in) {
-    double *values = zeros(space.layout.value_count);
-    afe_boundary_add(&space, &blocks, out, in, values);
-    return unpacked(values);
+    double *dense = zeros(space.size * space.size);
+    for (int64_t index = 0; index < blocks.count; index++) {
+        const afe_facet_block block = afe_boundary_block(&space, &blocks, index);
+        for (int entry = 0; entry < block.size * block.width; entry++) {
+            const int i = entry / block.width;
+            const int j = afe_facet_column(block.width, i, entry % block.width);
+            dense[block.rows[i] * space.size + block.rows[j]] +=
+                out * block.out[entry] + in * block.in[entry];
+        }
+    }
+    return dense;
 }
 
 static double largest_of(const double *dense) {
@@ -517,21 +525,9 @@ static void boundary_blocks_split_the_flux(void **state) {
         assert_same(boundary_matrix(1, 1), expected_boundary(of, chosen, 1, 1, faces ? 12 : 400),
                     faces ? 2e-4 : 1e-6);
         const double *out = boundary_matrix(1, 0), *in = boundary_matrix(0, 1);
-        double *outflow = random_values(&random_state, space.size), *inflow = zeros(space.size);
-        double *g = random_values(&random_state, space.size), *load = zeros(space.size);
-        afe_boundary_row_sums(&space, &blocks, outflow, inflow);
-        double total = afe_boundary_load(&space, &blocks, 3, g, load);
-        for (int row = 0; row < space.size; row++) {
-            assert_near(outflow[row], row_sum(out, row), 1e-14);
-            assert_near(inflow[row], row_sum(in, row), 1e-14);
-            total -= load[row];
-            for (int j = 0; j < space.size; j++) {
-                assert_true(out[row * space.size + j] >= 0 && in[row * space.size + j] >= 0);
-                load[row] -= 3 * in[row * space.size + j] * g[j];
-            }
-            assert_near(load[row], 0, 1e-14);
+        for (int k = 0; k < space.size * space.size; k++) {
+            assert_true(out[k] >= 0 && in[k] >= 0);
         }
-        assert_near(total, 0, 1e-13);
         assert_ok(afe_boundary_integrate(&space, of, NULL, &blocks));
         assert_int_equal(blocks.count, 0);
     }

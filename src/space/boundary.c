@@ -76,62 +76,6 @@ advfe_status afe_boundary_integrate(const afe_space *space, afe_integrand integr
     return ADVFE_OK;
 }
 
-void afe_boundary_add(const afe_space *space, const afe_boundary_blocks *blocks, double out,
-                      double in, double *values) {
-    for (int64_t index = 0; index < blocks->count; index++) {
-        const afe_facet_block block = afe_boundary_block(space, blocks, index);
-        const uint16_t *slots = afe_space_slots(space, space->facet_cell[block.facet]);
-        const int *cell_entry =
-            space->stencil.facet_entry + space->facets[block.facet].side * block.size * block.width;
-        for (int i = 0; i < block.size; i++) {
-            for (int entry = i * block.width; entry < (i + 1) * block.width; entry++) {
-                values[afe_layout_place(&space->layout, block.rows[i], slots[cell_entry[entry]])] +=
-                    out * block.out[entry] + in * block.in[entry];
-            }
-        }
-    }
-}
-
-double afe_boundary_load(const afe_space *space, const afe_boundary_blocks *blocks, double weight,
-                         const double *g, double *load) {
-    double total = 0;
-    for (int64_t index = 0; index < blocks->count; index++) {
-        const afe_facet_block block = afe_boundary_block(space, blocks, index);
-        for (int i = 0; i < block.size; i++) {
-            double sum = 0;
-            for (int k = 0; k < block.width; k++) {
-                const int32_t column = block.rows[afe_facet_column(block.width, i, k)];
-                sum += block.in[i * block.width + k] * g[column];
-            }
-            load[block.rows[i]] += weight * sum;
-            total += weight * sum;
-        }
-    }
-    return total;
-}
-
-/* `entries` is blocks->out or blocks->in. */
-static void sum_rows(const afe_space *space, const afe_boundary_blocks *blocks,
-                     const double *entries, double *sums) {
-    const int width = space->element->facet_width;
-    memset(sums, 0, (size_t)space->size * sizeof *sums);
-    for (int64_t i = 0; i < blocks->count * space->element->facet_nodes; i++) {
-        for (int k = 0; k < width; k++) {
-            sums[blocks->rows[i]] += entries[i * width + k];
-        }
-    }
-}
-
-void afe_boundary_row_sums(const afe_space *space, const afe_boundary_blocks *blocks,
-                           double *outflow, double *inflow) {
-    if (outflow) {
-        sum_rows(space, blocks, blocks->out, outflow);
-    }
-    if (inflow) {
-        sum_rows(space, blocks, blocks->in, inflow);
-    }
-}
-
 afe_crossing afe_boundary_find_crossing(const afe_space *space, afe_integrand integrand,
                                         const bool *chosen) {
     const afe_element *element = space->element;

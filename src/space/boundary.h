@@ -45,18 +45,6 @@ static inline afe_facet_block afe_boundary_block(const afe_space *space,
                              .in = blocks->in + index * size * width};
 }
 
-/* Adds out × B⁺ + in × B⁻ to a matrix. */
-void afe_boundary_add(const afe_space *space, const afe_boundary_blocks *blocks, double out,
-                      double in, double *values);
-
-/* load += weight × B⁻g, for one field. Returns the sum of what it added. */
-double afe_boundary_load(const afe_space *space, const afe_boundary_blocks *blocks, double weight,
-                         const double *g, double *load);
-
-/* Overwrites all rows of two vectors with B⁺1 and B⁻1. Either may be NULL. */
-void afe_boundary_row_sums(const afe_space *space, const afe_boundary_blocks *blocks,
-                           double *outflow, double *inflow);
-
 /* The largest |q| or |φw| anywhere in the space: the scale against which to judge a crossing. */
 double afe_largest_speed(const afe_space *space, afe_integrand integrand);
 

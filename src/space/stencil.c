@@ -24,17 +24,9 @@ static void describe_cell(const afe_element *element, afe_stencil *stencil) {
 
 static void describe_facet(const afe_element *element, int side, afe_stencil *stencil) {
     const int size = element->facet_nodes;
-    const int width = element->facet_width;
     int *nodes = stencil->facet_node + side * size;
-    int *entries = stencil->facet_entry + side * size * width;
     for (int i = 0; i < size; i++) {
         nodes[i] = element->facet_node(element, side, i);
-    }
-    for (int i = 0; i < size; i++) {
-        for (int k = 0; k < width; k++) {
-            entries[i * width + k] =
-                find_entry(element, stencil, nodes[i], nodes[afe_facet_column(width, i, k)]);
-        }
     }
 }
 
@@ -43,8 +35,7 @@ advfe_status afe_stencil_create(const afe_element *element, afe_stencil *stencil
     const int facet_nodes = element->facet_count * element->facet_nodes;
     *stencil = (afe_stencil){0};
     if (!AFE_NEW(stencil->column, entries) || !AFE_NEW(stencil->mirror, entries) ||
-        !AFE_NEW(stencil->facet_node, facet_nodes) ||
-        !AFE_NEW(stencil->facet_entry, (int64_t)facet_nodes * element->facet_width)) {
+        !AFE_NEW(stencil->facet_node, facet_nodes)) {
         return ADVFE_ERROR_MEMORY;
     }
     describe_cell(element, stencil);
@@ -58,5 +49,4 @@ void afe_stencil_release(afe_stencil *stencil) {
     afe_free(stencil->column);
     afe_free(stencil->mirror);
     afe_free(stencil->facet_node);
-    afe_free(stencil->facet_entry);
 }

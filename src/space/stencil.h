@@ -6,10 +6,9 @@
 
 /* Entry k of row i in a cell's matrix has the number i × width + k; likewise in a facet's. */
 typedef struct {
-    int *column;      /* of each entry: a node of the cell */
-    int *mirror;      /* of each entry (i, j): the entry (j, i) */
-    int *facet_node;  /* for each side, of each of its nodes: the node of the cell */
-    int *facet_entry; /* for each side, of each of its entries: the entry of the cell */
+    int *column;     /* of each entry: a node of the cell */
+    int *mirror;     /* of each entry (i, j): the entry (j, i) */
+    int *facet_node; /* for each side, of each of its nodes: the node of the cell */
 } afe_stencil;
 
 /* The caller releases the stencil, whatever this returns. */

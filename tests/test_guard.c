@@ -1,10 +1,11 @@
 /* An unstable run ends with an error, and a stable one never does. */
 #include "tests/support/formulas.h"
 
+/* Whether some steps are stable and others not, by the formulas for a skew K. */
 static bool has_limit(method m) {
-    return !is_never_stable(m) && m.scheme != ADVFE_SCHEME_THETA &&
-           m.scheme != ADVFE_SCHEME_RADAU3 &&
-           (!advfe_scheme_is_reversible(m.scheme) || needs_skew(m));
+    const reference unit = {.a = dense_identity(1)};
+    return !is_never_stable(m) &&
+           (m.scheme == ADVFE_SCHEME_FCT || needs_skew(m) || isfinite(reference_limit(&unit, m)));
 }
 
 static double limit_of(const problem *p, method m, advfe_mass mass) {

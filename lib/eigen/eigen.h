@@ -41,8 +41,8 @@ advfe_status afe_lanczos_against(const afe_pencil *pencil, double threshold, afe
  * a crowd, so the number of steps does not grow with the size. */
 advfe_status afe_lanczos_ceiling(const afe_pencil *pencil, double known, double *ceiling);
 
-/* By ARPACK, to a relative accuracy. `crowding` is about the number of cells across the mesh: the
- * more there are, the closer together lie the largest eigenvalues. */
+/* By ARPACK, to a relative accuracy. `crowding` is about the diameter of the matrix's graph: the
+ * larger it is, the closer together lie the largest eigenvalues. */
 advfe_status afe_largest_eigenvalue(const afe_pencil *pencil, double accuracy, double crowding,
                                     double *value);
 

@@ -134,6 +134,7 @@ static advfe_status run(const afe_pencil *pencil, goal until, tridiagonal *matri
         afe_vector_swap(&u, &old);
         matrix->diagonal[matrix->size] = diagonal;
         matrix->before[matrix->size++] = before;
+        /* By Gershgorin: a row has three entries. */
         matrix->reach = fmax(matrix->reach, 3 * fmax(fabs(diagonal), before));
         if (until.is_reached && matrix->size % STEPS_BETWEEN_LOOKS == 0 &&
             until.is_reached(matrix, until.value)) {

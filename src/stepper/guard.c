@@ -1,6 +1,7 @@
 #include "src/stepper/guard.h"
 
 #include "src/operators/matrices.h"
+#include "src/stepper/methods/stability.h"
 
 #include <float.h>
 
@@ -13,8 +14,9 @@ enum {
  * A growing mode passes the second. */
 static const double ripples = 1.6, runaway = 8;
 
-/* Differences below this share of the values are taken for the error of the solvers. */
-static const double least_resolution = 1e-6;
+/* Differences below this share of the values, or below so many tolerances, are taken for the error
+ * of the solvers. */
+static const double least_resolution = 1e-6, unresolved_tolerances = 100;
 
 static const afe_flow *flow_of(const afe_run *run) {
     return afe_algebra_flow(run->algebra);
@@ -27,6 +29,7 @@ static bool examines_on_growth(const afe_guard *guard, const afe_run *run) {
            afe_flow_is_skew(flow_of(run));
 }
 
+/* Whether anything but overflow could go wrong. */
 static bool is_watching(const afe_guard *guard, const afe_run *run) {
     return !guard->is_off && (run->scheme->method->examination != AFE_EXAMINE_NEVER ||
                               flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM);
@@ -116,18 +119,20 @@ static advfe_status measure(const afe_guard *guard, afe_run *run, afe_gauges *no
     const afe_vector_shape shape = afe_algebra_shape(algebra);
     const double root_of_measure = sqrt(flow_of(run)->masses->total);
     double norms[ADVFE_MAX_FIELDS];
-    if (!is_watching(guard, run)) {
+    if (is_watching(guard, run)) {
+        for (int field = 0; field < shape.fields; field++) {
+            const double *z = run->z + field * shape.stride;
+            now[field] = afe_algebra_gauge(algebra, z, guard->watches[field].last);
+            norms[field] = root_of_measure * hypot(now[field].mean, now[field].deviation);
+        }
+    } else {
         AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.lumped = 1}, run->z, norms));
-    }
-    for (int field = 0; field < shape.fields && is_watching(guard, run); field++) {
-        const double *z = run->z + field * shape.stride;
-        now[field] = afe_algebra_gauge(algebra, z, guard->watches[field].last);
-        norms[field] = root_of_measure * hypot(now[field].mean, now[field].deviation);
     }
     *finite = true;
     for (int field = 0; field < shape.fields; field++) {
         *finite = *finite && isfinite(norms[field]);
     }
+    /* A stable step keeps the norm in B, and the gauges are in M̃. */
     if (*finite && examines_on_growth(guard, run) && !afe_algebra_mass_is_diagonal(algebra)) {
         afe_algebra_center(algebra, run->z, run->work[0]);
         AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->work[0], norms));
@@ -164,8 +169,8 @@ advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
     if (!*finite) {
         return ADVFE_OK;
     }
-    for (int field = 0; field < afe_algebra_shape(run->algebra).fields && is_watching(guard, run);
-         field++) {
+    const int watched = is_watching(guard, run) ? afe_algebra_shape(run->algebra).fields : 0;
+    for (int field = 0; field < watched; field++) {
         afe_watch *watch = &guard->watches[field];
         if (watch->is_begun && !is_replaced(watch->last, now[field])) {
             afe_envelope_follow_host(&watch->envelope, watch->last, now[field]);
@@ -181,8 +186,7 @@ advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
  * left out, so that a large one does not drown the growth of the rest. */
 static bool has_grown(const afe_guard *guard, const afe_run *run, afe_gauges before,
                       afe_gauges now) {
-    const double tolerance = afe_algebra_options(run->algebra).tolerance;
-    const double rounding = 1e-12 + (double)guard->steps * (1e-13 + 8 * tolerance);
+    const double rounding = afe_norm_rounding(run, guard->steps);
     const double norm = hypot(before.mean, before.deviation);
     if (guard->growth == 0 && fabs(now.mean - before.mean) <= rounding * norm) {
         return now.deviation > before.deviation * (1 + rounding) + DBL_EPSILON * norm;
@@ -192,7 +196,7 @@ static bool has_grown(const afe_guard *guard, const afe_run *run, afe_gauges bef
 
 static double excess_of(const afe_run *run, const afe_watch *watch, afe_kept kept, afe_gauges now) {
     const double resolution =
-        fmax(least_resolution, 100 * afe_algebra_options(run->algebra).tolerance);
+        fmax(least_resolution, unresolved_tolerances * afe_algebra_options(run->algebra).tolerance);
     return afe_envelope_excess(watch->envelope, kept, now, resolution);
 }
 
@@ -205,7 +209,8 @@ static advfe_status check_step(afe_guard *guard, afe_run *run, double time, cons
         afe_watch *watch = &guard->watches[field];
         const double excess = excess_of(run, watch, AFE_KEEPS_RANGE, now[field]);
         const bool overshoots = excess > ripples * watch->examined_excess;
-        if (overshoots || excess < watch->examined_excess / ripples) {
+        const bool has_calmed = excess < watch->examined_excess / ripples;
+        if (overshoots || has_calmed) {
             watch->examined_excess = excess;
         }
         suspect |= overshoots || (heeds_growth && has_grown(guard, run, watch->last, now[field]));

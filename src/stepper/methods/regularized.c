@@ -57,18 +57,21 @@ static advfe_status safe_step(afe_run *run, double *step) {
                     run->scheme->name);
 }
 
+/* Work vectors that a step leaves alone. */
+enum { FIELD_ASIDE = 2, PROBE_BEFORE = 3 };
+
 /* Takes a step of the probe that is in z, which a stable step does not lengthen, and leaves there
  * the change that the step made. Rough parts stand out in that. */
 static advfe_status try_probe(afe_run *run, double step) {
     afe_algebra *algebra = run->algebra;
-    const double rounding = 1e-12 + 8 * afe_algebra_options(algebra).tolerance;
+    const double rounding = afe_norm_rounding(run, 1);
     const double least_norm = 1e-290; /* Below it a field is lost among the denormal numbers. */
     double before[ADVFE_MAX_FIELDS], after[ADVFE_MAX_FIELDS];
-    afe_algebra_update(algebra, 1, run->z, 0, run->work[3]);
+    afe_algebra_update(algebra, 1, run->z, 0, run->work[PROBE_BEFORE]);
     AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->z, before));
     AFE_TRY(take_step(run, (afe_step){.length = step, .ahead = 1, .load = &(afe_load){0}}));
     AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->z, after));
-    afe_algebra_update(algebra, -1, run->work[3], 1, run->z);
+    afe_algebra_update(algebra, -1, run->work[PROBE_BEFORE], 1, run->z);
     for (int field = 0; field < afe_algebra_shape(algebra).fields; field++) {
         if (after[field] > before[field] * (1 + rounding) + least_norm) {
             return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
@@ -82,7 +85,7 @@ static advfe_status try_probe(afe_run *run, double step) {
 /* The field less its mean shows slow growth that has begun, and noise shows fast growth before it
  * has. Each is tried, and then its change. */
 static advfe_status try_probes(afe_run *run, double step) {
-    afe_algebra_center(run->algebra, run->work[2], run->z);
+    afe_algebra_center(run->algebra, run->work[FIELD_ASIDE], run->z);
     AFE_TRY(try_probe(run, step));
     AFE_TRY(try_probe(run, step));
     AFE_TRY(afe_algebra_noise(run->algebra, run->z));
@@ -99,9 +102,9 @@ static advfe_status examine(afe_run *run, double step, afe_depth depth, int64_t 
         step <= run->examined.step) {
         return ADVFE_OK;
     }
-    afe_vector_swap(&run->z, &run->work[2]);
+    afe_vector_swap(&run->z, &run->work[FIELD_ASIDE]);
     const advfe_status status = try_probes(run, step);
-    afe_vector_swap(&run->z, &run->work[2]);
+    afe_vector_swap(&run->z, &run->work[FIELD_ASIDE]);
     *cost = PROBES;
     return status;
 }

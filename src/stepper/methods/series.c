@@ -27,6 +27,7 @@ static advfe_status leap(afe_run *run, afe_step step, int64_t most, int64_t *tak
     return pieces == 1 ? afe_fuse(run, &fusing, step, most, taken) : ADVFE_OK;
 }
 
+/* Into pieces for Chebyshev's series if it applies, and else into shorter ones for Taylor's. */
 static advfe_status split(afe_run *run, double step, bool is_plain, int64_t *pieces) {
     double count = 0, phase = 0;
     if (is_plain) {
@@ -50,8 +51,19 @@ static advfe_status split(afe_run *run, double step, bool is_plain, int64_t *pie
     return ADVFE_OK;
 }
 
-static advfe_status take_piece(afe_run *run, afe_step step) {
+/* The degree at which the terms of exp(radius) have become negligible. */
+static int taylor_degree(double radius, double negligible) {
     enum { LEAST_DEGREE = 2 * AFE_MOST_POINTS }; /* the order of the Gauss rule for the load */
+    int degree = 1;
+    double term = radius;
+    while (degree < AFE_MOST_DEGREE && (degree < LEAST_DEGREE || term > negligible)) {
+        degree++;
+        term *= radius / degree;
+    }
+    return degree;
+}
+
+static advfe_status take_piece(afe_run *run, afe_step step) {
     int64_t taken = 0;
     if (step.load->points == 0 && !step.mean) {
         AFE_TRY(afe_fuse(run, &fusing, step, 1, &taken));
@@ -64,12 +76,8 @@ static advfe_status take_piece(afe_run *run, afe_step step) {
     const double radius = fabs(step.length) * norm;
     /* The errors of many pieces add up, so each is cut below the tolerance. */
     const double negligible = afe_algebra_options(run->algebra).tolerance / (double)step.pieces;
-    int degree = 1;
-    for (double term = radius;
-         degree < AFE_MOST_DEGREE && (degree < LEAST_DEGREE || term > negligible);) {
-        term *= radius / ++degree;
-    }
-    return afe_horner_step(run, &(afe_polynomial){.formula = afe_taylor(degree)}, step);
+    const afe_polynomial taylor = {.formula = afe_taylor(taylor_degree(radius, negligible))};
+    return afe_horner_step(run, &taylor, step);
 }
 
 static advfe_status any_step(afe_run *run, double *step) {

@@ -64,6 +64,7 @@ double afe_step_for_norm(const afe_run *run, double norm) {
     return isinf(most) ? most : bisect(run, afe_is_stable, most, norm);
 }
 
+/* afe_is_stable, for a bisection on the norm. */
 static bool is_bearable(const afe_run *run, double norm, double step) {
     return afe_is_stable(run, step, norm);
 }
@@ -82,6 +83,13 @@ advfe_status afe_safe_step_by_norm(afe_run *run, afe_norm_name name, double *ste
     return ADVFE_OK;
 }
 
+double afe_norm_rounding(const afe_run *run, int64_t steps) {
+    const double of_the_sum = 1e-12, of_a_step = 1e-13;
+    const double tolerances_in_a_step = 8; /* twice the four solves of rk4 */
+    const double tolerance = afe_algebra_options(run->algebra).tolerance;
+    return of_the_sum + (double)steps * (of_a_step + tolerances_in_a_step * tolerance);
+}
+
 advfe_status afe_refuse_step(double step, double stable_step) {
     return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
                     "its step of %g is above the stable step, which is at most %g", step,
@@ -91,13 +99,13 @@ advfe_status afe_refuse_step(double step, double stable_step) {
 /* The guaranteed bound clears most steps. Lanczos's method decides the rest. */
 static advfe_status estimate_norm(afe_run *run, afe_norm_name name, double step, double *norm,
                                   int64_t *cost) {
-    enum { BOUND_COST = 6, PRODUCTS_IN_A_STEP = 3 };
+    enum { BOUND_COST = 6, PRODUCTS_IN_A_STEP = 3 }; /* Costs are counted in steps. */
     AFE_TRY(afe_algebra_bound_norm(run->algebra, name, norm));
     *cost = BOUND_COST;
     if (!afe_is_stable(run, step, *norm)) {
         afe_probe probe;
-        AFE_TRY(
-            afe_spectrum_probe(run->spectrum, name, bisect(run, is_bearable, *norm, step), &probe));
+        const double bearable_norm = bisect(run, is_bearable, *norm, step);
+        AFE_TRY(afe_spectrum_probe(run->spectrum, name, bearable_norm, &probe));
         *norm = probe.norm;
         *cost += probe.products / PRODUCTS_IN_A_STEP;
     }

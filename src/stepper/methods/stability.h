@@ -19,6 +19,9 @@ advfe_status afe_safe_step_by_norm(afe_run *run, afe_norm_name name, double *ste
 advfe_status afe_examine_by_norm(afe_run *run, afe_norm_name name, double slack, double step,
                                  afe_depth depth, int64_t *cost);
 
+/* The share by which so many stable steps may seem to raise a norm. */
+double afe_norm_rounding(const afe_run *run, int64_t steps);
+
 /* The failure of an examination. */
 advfe_status afe_refuse_step(double step, double stable_step);
 

@@ -12,7 +12,7 @@ lib_sources = stateless_sources + files('crowding.c', 'fork.c', 'parallel.c', 's
   'solvers/multigrid/aggregation.c', 'solvers/multigrid/cycle.c', 'solvers/multigrid/galerkin.c',
   'solvers/multigrid/hierarchy.c',
   'sparse/csr.c', 'sparse/dissection.c', 'sparse/layout.c', 'sparse/locality.c',
-  'sparse/forest.c', 'sparse/landmarks.c',
+  'sparse/forest.c', 'sparse/graph_passes.c', 'sparse/landmarks.c',
   'sparse/matrix.c', 'sparse/sweep.c', 'sparse/tiles.c', 'sparse/wavefront.c')
 
 # Only these two files are compiled for a wider instruction set; kernels/choose.c asks the processor.

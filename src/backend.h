@@ -23,6 +23,20 @@ typedef struct {
     double product, solve;
 } afe_times;
 
+/* The connected pieces of a mesh, numbered alike on all ranks. */
+typedef struct {
+    int32_t count;
+    int32_t *of_row;
+    bool *is_root; /* for each row; true for one row of each piece, on one rank */
+} afe_pieces;
+
+/* A graph Laplacian L on the rows of a space. */
+typedef struct {
+    const afe_space *space;
+    double *values; /* this rank's part */
+    const afe_pieces *pieces;
+} afe_graph_laplacian;
+
 typedef struct afe_backend {
     /* Whether every row of a matrix lies on one rank. */
     bool has_whole_rows;
@@ -32,7 +46,7 @@ typedef struct afe_backend {
     /* The ranks. `context` is that of afe_ranks. */
 
     /* Finds the rows that other ranks have too, and marks each of the space's facets that is not on
-     * the boundary of the whole mesh. The space outlives the context. */
+     * the boundary of the whole mesh. The context may keep a reference to the space. */
     advfe_status (*join)(void *context, const afe_space *space, const int64_t *global_numbers,
                          bool *is_cut);
     /* Gives every rank the status and the message of the first that failed. */
@@ -51,6 +65,20 @@ typedef struct afe_backend {
     advfe_status (*row_bound)(void *context, const afe_layout *layout, const afe_blend *blend,
                               const double *row_scale, double *bound);
     void (*destroy)(void *context);
+
+    /* The potentials of balancing. */
+
+    /* Turns the pieces of this rank's cells into those of the whole mesh. */
+    advfe_status (*join_pieces)(void *context, afe_pieces *pieces);
+    /* Makes a solver, which the caller frees whatever this returns. It may change L to another
+     * Laplacian with the same pieces, and keeps a reference to it. */
+    advfe_status (*create_potential_solver)(void *context, afe_graph_laplacian laplacian,
+                                            void **solver);
+    /* Solves Lp = r roughly, for a load r that sums to zero on each piece. p holds the last one. */
+    advfe_status (*find_potential)(void *solver, const double *r, double *p);
+    void (*free_potential_solver)(void *solver);
+    /* The solves after which each rank can cancel the rest of a residual by itself. */
+    int potential_rounds;
 
     /* The solvers. They keep what they like in the algebra's `state`. */
 

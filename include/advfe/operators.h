@@ -1,5 +1,6 @@
 /** @file
- *  The matrices M, M̃, K and Q of a mesh and a velocity.
+ *  The matrices M, M̃, K and Q of a mesh, a velocity and a medium, for the equation
+ *  (φz)' + div(qz) − div(φD∇z) + φλz = φf + wells. By default φ = 1 and D = λ = 0.
  */
 #ifndef ADVFE_OPERATORS_H
 #define ADVFE_OPERATORS_H
@@ -26,28 +27,56 @@ typedef enum {
 
 /** The matrices, with χ the hat functions. All integrals are exact. */
 typedef enum {
-    /** ∫ χi χj. */
+    /** ∫ φ χi χj. */
     ADVFE_MATRIX_M,
     /** M̃. */
     ADVFE_MATRIX_M_LUMPED,
-    /** Advection, in the chosen form and with the open boundaries. */
+    /** Advection in the chosen form, with the open boundaries, wells, diffusion and decay. */
     ADVFE_MATRIX_K,
-    /** ∫ 𝒜χi 𝒜χj with 𝒜w = v·∇w + ½ (div v) w: the paper's G. */
+    /** ∫ 𝒜χi 𝒜χj with 𝒜w = v·∇w + ½ (div v) w: the paper's G. It is not offered in the
+     *  balanced form, nor under a weight on the nodes. */
     ADVFE_MATRIX_Q
 } advfe_matrix;
 
-/** The form of the equation. The three agree where the velocity is divergence-free. */
+/** The form of the equation. They all agree where the velocity is divergence-free. */
 typedef enum {
     ADVFE_FORM_SYMMETRIC,    /**< The mean of the other two; keeps the norm. The default. */
     ADVFE_FORM_CONSERVATIVE, /**< z' + div(vz) = 0; keeps ∫z. */
-    ADVFE_FORM_CONVECTIVE    /**< z' + v·∇z = 0; keeps constants. */
+    ADVFE_FORM_CONVECTIVE,   /**< z' + v·∇z = 0; keeps constants. */
+    /** Corrects the flow, as little as it can, so that it agrees with the weight and the
+     *  boundaries. Then constants, ∫φz and the norm are all kept, with any velocity. */
+    ADVFE_FORM_BALANCED
 } advfe_form;
 
 /** The kind of a part of the boundary. */
 typedef enum {
     ADVFE_BOUNDARY_WALL, /**< Nothing crosses it. The default. */
-    ADVFE_BOUNDARY_OPEN  /**< Inflow values enter where v·ν < 0; the field leaves elsewhere. */
+    ADVFE_BOUNDARY_OPEN, /**< Inflow values enter where v·ν < 0; the field leaves elsewhere. */
+    ADVFE_BOUNDARY_FIXED /**< Open, and its nodes are held at the inflow values. */
 } advfe_boundary;
+
+/** Where the values of a coefficient are given. */
+typedef enum {
+    ADVFE_ON_NODES, /**< At each node; linear in between. */
+    ADVFE_ON_CELLS  /**< For each cell; constant on it. */
+} advfe_location;
+
+/** The coefficients of the equation. */
+typedef enum {
+    /** φ ≥ 0, such as a porosity or a depth. It may vanish at nodes, but not on all the cells
+     *  around one. Norms and integrals carry it. The velocity is then the flux q. Default 1. */
+    ADVFE_COEFFICIENT_WEIGHT,
+    /** D ≥ 0. It replaces a tensor. Default 0. */
+    ADVFE_COEFFICIENT_DIFFUSION,
+    /** D as a symmetric, positive semi-definite matrix of dimension × dimension values for each
+     *  place. It replaces a scalar. */
+    ADVFE_COEFFICIENT_DIFFUSION_TENSOR,
+    /** λ ≥ 0. Default 0. */
+    ADVFE_COEFFICIENT_DECAY,
+    /** Volume per time, on nodes only. Above zero it brings the node's inflow value, and below zero
+     *  it takes z. Ranks that share a node each give its whole rate. Default 0. */
+    ADVFE_COEFFICIENT_WELLS
+} advfe_coefficient;
 
 /** Makes the operators of a mesh, with zero velocity, the symmetric form and walls all round.
  *  The environment variable ADVFE_KERNEL (avx512, avx2, neon or portable), if set, names the
@@ -82,6 +111,61 @@ ADVFE_API advfe_status advfe_operators_set_cell_velocity(advfe_operators *operat
 ADVFE_API advfe_status advfe_operators_set_stream_function(advfe_operators *operators,
                                                            const double *nodal_values);
 
+/** Sets the velocity by its fluxes through the facets of each cell, as finite-volume and mixed
+ *  codes have it. It is the lowest-order Raviart–Thomas field with those fluxes.
+ *  @param operators  The operators.
+ *  @param fluxes     cell_count × nodes_per_cell values; copied. Value k of a cell is the volume
+ * per time that leaves it through the facet opposite its node k.
+ */
+ADVFE_API advfe_status advfe_operators_set_facet_fluxes(advfe_operators *operators,
+                                                        const double *fluxes);
+
+/** Sets a coefficient. Setting the weight ends a span of it.
+ *  @param operators    The operators.
+ *  @param coefficient  Which one.
+ *  @param location     Whether there is a value, or a tensor, for each node or for each cell.
+ *  @param values       The values; copied. NULL restores the default.
+ */
+ADVFE_API advfe_status advfe_operators_set_coefficient(advfe_operators *operators,
+                                                       advfe_coefficient coefficient,
+                                                       advfe_location location,
+                                                       const double *values);
+
+/** Sets a weight that changes linearly between two times. It needs the balanced form. A step
+ *  outside the two times by more than rounding is an error. Norms and integrals use the end.
+ *  @param operators     The operators.
+ *  @param location      Where the weights are given.
+ *  @param start_time    The earlier time.
+ *  @param start_weight  φ at that time; copied.
+ *  @param end_time      The later time.
+ *  @param end_weight    φ at that time; copied. NULL for both restores φ = 1.
+ */
+ADVFE_API advfe_status advfe_operators_set_weight_span(advfe_operators *operators,
+                                                       advfe_location location, double start_time,
+                                                       const double *start_weight, double end_time,
+                                                       const double *end_weight);
+
+/** Moves the nodes along straight lines between two times, on the terms of
+ *  advfe_operators_set_weight_span(). The velocity stays that of the fluid in fixed space.
+ *  @param operators          The operators.
+ *  @param start_time         The earlier time.
+ *  @param start_coordinates  node_count × dimension values; copied.
+ *  @param end_time           The later time.
+ *  @param end_coordinates    As many; copied. NULL for both restores the mesh's own.
+ *  @return #ADVFE_ERROR_MESH if a cell is flattened or turned inside out on the way.
+ */
+ADVFE_API advfe_status advfe_operators_set_motion(advfe_operators *operators, double start_time,
+                                                  const double *start_coordinates, double end_time,
+                                                  const double *end_coordinates);
+
+/** The size of the correction that the balanced form makes, or would make, relative to the flow:
+ *  the sum of the changes to the fluxes between nodes, through the boundary and into the dilution,
+ *  over the sum of the fluxes. A few hundredths is a rough velocity. Several tenths is a wrong one,
+ *  or a boundary, a well or a change of weight that was left out. Ranks count the parts of a flux
+ *  along their cuts apart, so it depends a little on the partition.
+ */
+ADVFE_API advfe_status advfe_operators_correction_size(advfe_operators *operators, double *size);
+
 /** Sets the form of the equation. */
 ADVFE_API advfe_status advfe_operators_set_form(advfe_operators *operators, advfe_form form);
 
@@ -90,7 +174,7 @@ ADVFE_API advfe_status advfe_operators_set_form(advfe_operators *operators, advf
  *  normal speed is above a tenth of the largest speed.
  *  @param operators  The operators.
  *  @param label      A label of the mesh, or #ADVFE_ALL_LABELS for every facet, labelled or not.
- *  @param kind       Wall or open.
+ *  @param kind       Wall, open or fixed.
  */
 ADVFE_API advfe_status advfe_operators_set_boundary(advfe_operators *operators, int label,
                                                     advfe_boundary kind);

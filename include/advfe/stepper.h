@@ -60,14 +60,26 @@ typedef enum {
     ADVFE_COUNTER_ITERATIONS      /**< Iterations of linear solvers. */
 } advfe_counter;
 
-/** The terms of the balance: the change in ∫z is inflow − outflow + source. It closes to round-off
- *  in the conservative form, and in the others if the flow is divergence-free and follows the
- *  walls. (`nonstandard` keeps no balance.) */
+/** The terms of the balance: the change in ∫φz is inflow − outflow + source − decay + dilution. It
+ *  closes to round-off in the conservative and the balanced form, and in the others if the flow is
+ *  divergence-free and follows the walls. (`nonstandard` keeps no balance.) */
 typedef enum {
-    ADVFE_BALANCE_INFLOW,  /**< What came in through open boundaries. */
+    ADVFE_BALANCE_INFLOW,  /**< What came in through open and fixed boundaries, and wells. */
     ADVFE_BALANCE_OUTFLOW, /**< What left through them. */
-    ADVFE_BALANCE_SOURCE   /**< What the source added. */
+    ADVFE_BALANCE_SOURCE,  /**< What the source added. */
+    ADVFE_BALANCE_DECAY,   /**< What decayed. */
+    /** What the balanced form added with the fluid that it must make up, where the boundaries, the
+     *  wells and the change of weight are far from adding up. That fluid has the local value. */
+    ADVFE_BALANCE_DILUTION
 } advfe_balance;
+
+/** The ways to give a velocity. Each has the array of its setter in advfe/operators.h. */
+typedef enum {
+    ADVFE_VELOCITY_NODAL,           /**< As advfe_operators_set_velocity(). */
+    ADVFE_VELOCITY_CELL,            /**< As advfe_operators_set_cell_velocity(). */
+    ADVFE_VELOCITY_STREAM_FUNCTION, /**< As advfe_operators_set_stream_function(). */
+    ADVFE_VELOCITY_FACET_FLUXES     /**< As advfe_operators_set_facet_fluxes(). */
+} advfe_velocity_kind;
 
 /** Gives nodal values at a time. It is called on the thread that advances.
  *  @param time         The time.
@@ -145,8 +157,8 @@ ADVFE_API advfe_status advfe_stepper_set_regularizer(advfe_stepper *stepper,
 
 /** Sets steady inflow values g, in place of any earlier array or callback.
  *  @param stepper       The stepper.
- *  @param nodal_values  field_count × node_count values, of which those on open boundaries
- *                       are used; copied. NULL means zero, the default.
+ *  @param nodal_values  field_count × node_count values, of which those on open and fixed
+ *                       boundaries and at wells are used; copied. NULL means zero, the default.
  */
 ADVFE_API advfe_status advfe_stepper_set_inflow(advfe_stepper *stepper, const double *nodal_values);
 
@@ -212,6 +224,17 @@ ADVFE_API advfe_status advfe_stepper_set_range(advfe_stepper *stepper, int field
  */
 ADVFE_API advfe_status advfe_stepper_set_fractions(advfe_stepper *stepper, int first_field,
                                                    int field_count);
+
+/** The same for any kind of velocity.
+ *  @param stepper   The stepper.
+ *  @param kind      What the function gives.
+ *  @param function  Fills the array of that kind, which starts as zeros. NULL goes back to the
+ *                   velocity of the operators.
+ *  @param context   Passed to the function.
+ */
+ADVFE_API advfe_status advfe_stepper_set_flow_callback(advfe_stepper *stepper,
+                                                       advfe_velocity_kind kind,
+                                                       advfe_time_function function, void *context);
 
 /** Sets a monitor.
  *  @param stepper   The stepper.
@@ -284,6 +307,16 @@ ADVFE_API advfe_status advfe_stepper_balance(const advfe_stepper *stepper, advfe
  *  @param[out] values  One value for each field.
  */
 ADVFE_API advfe_status advfe_stepper_placed_mass(const advfe_stepper *stepper, double *values);
+
+/** The net amount that has left through a part of the boundary over all steps so far, by the flow
+ *  and, at fixed nodes, by diffusion. Its difference between two times, over their distance, is a
+ *  rate. A fixed node's part is shared equally among its fixed facets. Wells do not count.
+ *  @param stepper      The stepper.
+ *  @param label        A label of the mesh, or #ADVFE_ALL_LABELS.
+ *  @param[out] values  One value for each field.
+ */
+ADVFE_API advfe_status advfe_stepper_boundary_flux(const advfe_stepper *stepper, int label,
+                                                   double *values);
 
 /** Reads a counter. */
 ADVFE_API advfe_status advfe_stepper_counter(const advfe_stepper *stepper, advfe_counter counter,

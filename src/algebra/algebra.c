@@ -60,6 +60,10 @@ void afe_algebra_follow(afe_algebra *algebra, afe_flow *flow) {
     algebra->flow = flow;
 }
 
+void afe_algebra_cut_off_fixed(afe_algebra *algebra) {
+    algebra->cuts_off_fixed = true;
+}
+
 void afe_algebra_set_options(afe_algebra *algebra, afe_solver_options options) {
     algebra->options = options;
 }

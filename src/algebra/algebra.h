@@ -42,6 +42,9 @@ void afe_algebra_free(afe_algebra *algebra);
 /* Turns to another flow of the same operators. */
 void afe_algebra_follow(afe_algebra *algebra, afe_flow *flow);
 
+/* From now on M and K have any fixed nodes cut off, but in norms. See AFE_MATRIX_FREE_K. */
+void afe_algebra_cut_off_fixed(afe_algebra *algebra);
+
 /* Frees the workspace, in which an overflow may have left NaN. */
 void afe_algebra_forget(afe_algebra *algebra);
 
@@ -101,6 +104,7 @@ typedef struct {
     double quadratic;  /* G */
     double own;
     afe_own_matrix own_matrix;
+    bool whole; /* with the fixed nodes, even in an algebra that cuts them off */
 } afe_sum;
 
 /* load = sum × x + keep × load. */

@@ -19,6 +19,7 @@ struct afe_algebra {
     const afe_ranks *ranks;
     afe_flow *flow;
     const afe_mass *mass;
+    bool cuts_off_fixed;
     afe_vector_shape shape;
     afe_solver_options options;
     afe_work_done done;
@@ -34,8 +35,9 @@ typedef struct {
 
 /* Where the eigenvalues of M̃⁻¹ times a system lie. */
 typedef struct {
-    double low, high; /* those of its part without K, which is symmetric */
-    double radius;    /* the size of those of its part with K */
+    double low, high; /* those of its part without advection, in size */
+    double radius;    /* the size of those of its part with advection */
+    double stiffness; /* the same for diffusion and decay, which are symmetric and positive */
     bool
         is_upright; /* whether K is skew, so that a real weight on it only moves them up and down */
 } afe_enclosure;
@@ -64,6 +66,15 @@ typedef struct afe_operator {
 /* Whether what was made for a revision may still be asked for. */
 static inline bool afe_is_current(const afe_algebra *algebra, uint64_t revision) {
     return revision == algebra->flow->revision || revision == algebra->flow->masses->revision;
+}
+
+static inline bool afe_has_cut_off(const afe_algebra *algebra) {
+    return algebra->cuts_off_fixed && algebra->flow->setting.has_fixed;
+}
+
+/* The K of an algebra's systems. */
+static inline afe_matrix_name afe_system_k(const afe_algebra *algebra) {
+    return afe_has_cut_off(algebra) ? AFE_MATRIX_FREE_K : AFE_MATRIX_K;
 }
 
 /* Within one revision, the same arrays hold the same values. */

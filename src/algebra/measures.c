@@ -46,6 +46,7 @@ static advfe_status square(afe_algebra *algebra, afe_sum sum, const double *x, d
         return ADVFE_OK;
     }
     AFE_TRY(afe_algebra_ensure(algebra, 2, &algebra->scratch));
+    sum.whole = true;
     AFE_TRY(afe_algebra_multiply(algebra, sum, x, 0, algebra->scratch));
     dot(algebra, x, algebra->scratch, shape.stride, squares);
     return ADVFE_OK;

@@ -17,15 +17,21 @@ static void append(afe_blend *blend, double weight, const double *values) {
 
 advfe_status afe_entries_of(afe_algebra *algebra, afe_sum sum, afe_entries *entries) {
     afe_flow *flow = algebra->flow;
+    const bool is_cut = afe_has_cut_off(algebra) && !sum.whole;
+    const double consistent = sum.consistent + sum.mass * algebra->mass->consistent;
     /* Kᵀ = 2Y − K. */
     const double weights[AFE_MATRICES] = {
-        [AFE_MATRIX_K] = sum.advection - sum.transposed,
+        [AFE_MATRIX_K] = (is_cut ? 0 : sum.advection) - sum.transposed,
+        [AFE_MATRIX_FREE_K] = is_cut ? sum.advection : 0,
         [AFE_MATRIX_SYMMETRIC] = afe_flow_is_skew(flow) ? 0 : 2 * sum.transposed,
         [AFE_MATRIX_G] = sum.quadratic,
     };
     *entries = (afe_entries){.lumped = sum.lumped + sum.mass * algebra->mass->lumped};
-    append(&entries->blend, sum.consistent + sum.mass * algebra->mass->consistent,
-           flow->masses->consistent);
+    const double *mass = flow->masses->consistent;
+    if (is_cut && consistent != 0) {
+        AFE_TRY(afe_flow_matrix(flow, AFE_MATRIX_FREE_M, &mass));
+    }
+    append(&entries->blend, consistent, mass);
     for (afe_matrix_name name = 0; name < AFE_MATRICES; name++) {
         if (weights[name] != 0) {
             const double *values = NULL;

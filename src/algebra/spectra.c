@@ -23,7 +23,11 @@ static advfe_status bound_advection(afe_algebra *algebra, double *bound) {
         rows = sqrt(rows) * sqrt(columns);
     }
     AFE_TRY(afe_flow_bound(flow, algebra->mass->cell_bounds[AFE_NORM_A], &skew));
-    *bound = fmin(spread_of(algebra) * rows, skew + spread_of(algebra) * symmetric);
+    double correction = 0;
+    if (flow->setting.form->is_balanced) {
+        AFE_TRY(afe_flow_bound(flow, AFE_BOUND_RADIUS_CORRECTION, &correction));
+    }
+    *bound = fmin(spread_of(algebra) * rows, skew + spread_of(algebra) * (symmetric + correction));
     return ADVFE_OK;
 }
 

@@ -28,10 +28,15 @@ static advfe_status enclose(afe_algebra *algebra, afe_system system, afe_enclosu
         AFE_TRY(afe_algebra_bound_norm(algebra, AFE_NORM_Q, &norm));
         spectrum->low *= fmax(1 + system.quadratic * norm, least_share_of_mass);
     }
-    if (weight != 0) {
+    if (weight != 0 && afe_flow_dissipates(flow)) {
+        AFE_TRY(afe_flow_bound(flow, AFE_BOUND_RADIUS_ADVECTION, &spectrum->radius));
+        AFE_TRY(afe_flow_bound(flow, AFE_BOUND_RADIUS_E, &spectrum->stiffness));
+    } else if (weight != 0) {
         AFE_TRY(afe_flow_bound(flow, AFE_BOUND_RADIUS_K, &spectrum->radius));
-        spectrum->radius *= weight;
     }
+    spectrum->radius *= weight;
+    spectrum->stiffness *= weight;
+    spectrum->high += spectrum->stiffness;
     return ADVFE_OK;
 }
 
@@ -51,7 +56,7 @@ static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operat
     AFE_TRY(afe_entries_of(algebra, real, &matrix->entries[0]));
     AFE_TRY(afe_entries_of(algebra, (afe_sum){.advection = system.imaginary}, &matrix->entries[1]));
     if (system.advection != 0 || system.imaginary != 0) {
-        AFE_TRY(afe_flow_matrix(flow, AFE_MATRIX_K, &matrix->unsymmetric));
+        AFE_TRY(afe_flow_matrix(flow, afe_system_k(algebra), &matrix->unsymmetric));
     }
     return enclose(algebra, system, &matrix->spectrum);
 }

@@ -15,7 +15,10 @@ static const struct {
     [AFE_BOUND_RADIUS_G] = {{[AFE_MATRIX_G] = 1}},
     [AFE_BOUND_RADIUS_KT] = {{[AFE_MATRIX_K] = -1, [AFE_MATRIX_SYMMETRIC] = 2}},
     [AFE_BOUND_RADIUS_Y] = {{[AFE_MATRIX_SYMMETRIC] = 1}},
-    [AFE_BOUND_COMPRESSION] = {{[AFE_MATRIX_SYMMETRIC] = 1, [AFE_MATRIX_OUTFLOW] = -1}},
+    [AFE_BOUND_RADIUS_E] = {{[AFE_MATRIX_DISSIPATION] = 1}},
+    [AFE_BOUND_RADIUS_ADVECTION] = {{[AFE_MATRIX_K] = 1, [AFE_MATRIX_DISSIPATION] = -1}},
+    [AFE_BOUND_RADIUS_CORRECTION] = {{[AFE_MATRIX_SKEW] = 1, [AFE_MATRIX_GIVEN_SKEW] = -1}},
+    [AFE_BOUND_COMPRESSION] = {{[AFE_MATRIX_SYMMETRIC] = 1, [AFE_MATRIX_LOSS] = -1}},
     [AFE_BOUND_CELLS_S] = {.by_cells = true, .integrand = AFE_INTEGRAND_ADVECTION},
     [AFE_BOUND_CELLS_S_LUMPED] = {.by_cells = true,
                                   .lumped = true,
@@ -42,6 +45,9 @@ static advfe_status bound_rows(afe_flow *flow, const double *weights, double *bo
 }
 
 static double bound_cells(const afe_flow *flow, afe_integrand_kind kind, bool lumped) {
+    if (flow->mass_rate) { /* The masses are a mean, and not those of the cells at one time. */
+        return INFINITY;
+    }
     afe_integrand integrand = afe_flow_integrand(flow, kind);
     integrand.direct = 0.5;
     integrand.transposed = -0.5;
@@ -57,9 +63,10 @@ static advfe_status make_bound(afe_flow *flow, int name) {
     } else {
         AFE_TRY(bound_rows(flow, recipes[name].weights, &bound));
         if (!isfinite(bound)) {
-            return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
-                            "the velocity is so large, for the size of the cells, that its "
-                            "matrices overflow; use other units");
+            return AFE_FAIL(
+                ADVFE_ERROR_ARGUMENT,
+                "the velocity is so large, or the diffusion, for the size of the cells, that its "
+                "matrices overflow; use other units");
         }
     }
     flow->bounds[name].value = bound * rounding;

@@ -6,6 +6,19 @@ void afe_flow_init(afe_flow *flow, afe_domain *domain, const afe_masses *masses,
     afe_flow_touch(flow);
 }
 
+void afe_corrector_release(const afe_domain *domain, afe_corrector *corrector) {
+    if (corrector->solver) {
+        domain->ranks.backend->free_potential_solver(corrector->solver);
+    }
+    afe_free(corrector->laplacian);
+    afe_free(corrector->potential);
+    afe_forest_release(&corrector->forest);
+    afe_free(corrector->pieces.of_row);
+    afe_free(corrector->pieces.is_root);
+    afe_free(corrector->piece_sums);
+    *corrector = (afe_corrector){0};
+}
+
 void afe_flow_release(afe_flow *flow) {
     for (int name = 0; name < AFE_MATRICES; name++) {
         afe_free(flow->matrices[name].values);
@@ -15,6 +28,13 @@ void afe_flow_release(afe_flow *flow) {
     }
     afe_free(flow->openings.entries);
     afe_boundary_release(&flow->blocks);
+    afe_free(flow->stream_buffer);
+    afe_free(flow->balanced.skew);
+    afe_free(flow->balanced.openings.entries);
+    afe_free(flow->balanced.diagonal);
+    afe_free(flow->balanced.dilution);
+    afe_corrector_release(flow->domain, &flow->corrector);
+    afe_free(flow->decay);
 }
 
 void afe_flow_touch(afe_flow *flow) {
@@ -33,5 +53,13 @@ advfe_status afe_flow_ensure(afe_flow *flow, afe_once *made, afe_maker maker, in
 }
 
 afe_integrand afe_flow_integrand(const afe_flow *flow, afe_integrand_kind kind) {
-    return (afe_integrand){.kind = kind, .velocity = flow->velocity};
+    const afe_medium *medium = &flow->setting.medium;
+    return (afe_integrand){.kind = kind,
+                           .velocity = flow->velocity,
+                           .weight = medium->weight,
+                           .decay = medium->decay,
+                           .diffusion = medium->diffusion,
+                           .diffusion_is_tensor = medium->diffusion_is_tensor,
+                           .coordinates = medium->coordinates,
+                           .mesh_velocity = flow->setting.mesh_velocity};
 }

@@ -4,46 +4,50 @@
 #define AFE_FLOW_H
 
 #include "lib/fork.h"
-#include "src/operators/form.h"
+#include "lib/sparse/forest.h"
 #include "src/operators/masses.h"
+#include "src/operators/setting.h"
 #include "src/space/boundary.h"
-
-/* What the caller has set, but for the velocity. The operators handle owns the arrays. */
-typedef struct {
-    const afe_form *form;
-    bool *open, *unset;       /* for each facet of the space */
-    bool has_open, has_unset; /* on any rank */
-} afe_setting;
 
 /* K = S + Y. */
 typedef enum {
     AFE_MATRIX_K,
-    AFE_MATRIX_SKEW,      /* S, skew to the last bit */
-    AFE_MATRIX_SYMMETRIC, /* Y, symmetric to the last bit */
-    AFE_MATRIX_OUTFLOW,   /* the part of Y that only carries the field out: (B⁺ + B⁻)/2 */
+    AFE_MATRIX_SKEW,        /* S, skew to the last bit */
+    AFE_MATRIX_SYMMETRIC,   /* Y, symmetric to the last bit */
+    AFE_MATRIX_GIVEN_SKEW,  /* (C − Cᵀ)/2, which is S before any balancing */
+    AFE_MATRIX_DISSIPATION, /* E, the part of Y from diffusion and decay */
+    AFE_MATRIX_LOSS,        /* the part of Y that cannot add to the norm: E + (B⁺ + B⁻)/2 */
     AFE_MATRIX_G,
+    /* K and M with each fixed node cut off from all others, and at rest. */
+    AFE_MATRIX_FREE_K,
+    AFE_MATRIX_FREE_M,
     AFE_MATRICES
 } afe_matrix_name;
 
 /* Guaranteed upper bounds, over all ranks. */
 typedef enum {
-    AFE_BOUND_RADIUS_K,    /* on the size of the eigenvalues of M̃⁻¹K */
-    AFE_BOUND_RADIUS_G,    /* the same for G */
-    AFE_BOUND_RADIUS_KT,   /* the same for Kᵀ */
-    AFE_BOUND_RADIUS_Y,    /* the same for Y */
-    AFE_BOUND_COMPRESSION, /* on the rate at which the M̃-norm can grow without inflow */
-    AFE_BOUND_CELLS_S,     /* on ‖M⁻¹S‖, from each cell alone */
+    AFE_BOUND_RADIUS_K,          /* on the size of the eigenvalues of M̃⁻¹K */
+    AFE_BOUND_RADIUS_G,          /* the same for G */
+    AFE_BOUND_RADIUS_KT,         /* the same for Kᵀ */
+    AFE_BOUND_RADIUS_Y,          /* the same for Y */
+    AFE_BOUND_RADIUS_E,          /* the same for E */
+    AFE_BOUND_RADIUS_ADVECTION,  /* the same for K − E */
+    AFE_BOUND_RADIUS_CORRECTION, /* the same for what balancing has added to S */
+    AFE_BOUND_COMPRESSION,       /* on the rate at which the M̃-norm can grow without inflow */
+    AFE_BOUND_CELLS_S,           /* on ‖M⁻¹S‖ before balancing, from each cell alone */
     AFE_BOUND_CELLS_S_LUMPED,
     AFE_BOUND_CELLS_G, /* on ‖M⁻¹G‖, from each cell alone */
     AFE_BOUND_CELLS_G_LUMPED,
     AFE_BOUNDS
 } afe_bound_name;
 
+enum { AFE_WELL = -1 };
+
 /* One entry of B⁺ and of B⁻. */
 typedef struct {
     int32_t row, column;
     int64_t place; /* in a matrix */
-    int64_t facet;
+    int64_t facet; /* or AFE_WELL */
     double out, in;
 } afe_opening;
 
@@ -59,12 +63,33 @@ typedef struct {
     uint64_t revision; /* for which it was made */
 } afe_once;
 
+/* What finds the corrections of balancing. It serves every flow with the same weight. */
+typedef struct {
+    uint64_t revision; /* of the weight for which it was made; 0 if it is not made */
+    double *laplacian, *potential;
+    afe_forest forest;
+    afe_pieces pieces;
+    double *piece_sums; /* workspace */
+    void *solver;       /* the backend's */
+} afe_corrector;
+
+/* A flow after balancing. The vectors are loads. */
+typedef struct {
+    double *skew;
+    afe_openings openings;
+    double *diagonal; /* K lacks this on its diagonal */
+    double *dilution; /* the volume per time that is made up at each row */
+} afe_balanced;
+
 typedef struct {
     afe_domain *domain;
     const afe_masses *masses;
+    const double *mass_rate; /* this rank's part of m'; NULL if the masses are steady */
     afe_setting setting;
     afe_velocity velocity;
     double *velocity_buffers[AFE_VELOCITY_BY_FACET + 1]; /* one for each kind */
+    const double *stream; /* the caller's ψ, if the velocity is its curl; or NULL */
+    double *stream_buffer;
     uint64_t revision;
 
     struct {
@@ -79,12 +104,21 @@ typedef struct {
     afe_openings openings;
     afe_boundary_blocks blocks;
     afe_once walls_checked;
+    afe_once balance_made;
+    afe_balanced balanced;
+    afe_corrector corrector;
+    uint64_t dissipation_medium; /* the revision of the medium whose E is there */
+    afe_once decay_made;
+    double *decay; /* E1 */
 } afe_flow;
 
 /* A flow at rest. It allocates nothing. */
 void afe_flow_init(afe_flow *flow, afe_domain *domain, const afe_masses *masses,
                    afe_setting setting);
 void afe_flow_release(afe_flow *flow);
+
+/* Frees what a corrector holds, and leaves it empty. */
+void afe_corrector_release(const afe_domain *domain, afe_corrector *corrector);
 
 /* Puts all that followed from the flow out of date. */
 void afe_flow_touch(afe_flow *flow);
@@ -102,7 +136,11 @@ afe_integrand afe_flow_integrand(const afe_flow *flow, afe_integrand_kind kind);
 
 /* Whether the field can come in and leave. */
 static inline bool afe_flow_is_open(const afe_flow *flow) {
-    return flow->setting.has_open;
+    return flow->setting.has_open || flow->setting.medium.wells;
+}
+
+static inline bool afe_flow_dissipates(const afe_flow *flow) {
+    return flow->setting.medium.diffusion.values || flow->setting.medium.decay.values;
 }
 
 #endif

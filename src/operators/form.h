@@ -17,9 +17,10 @@ typedef struct {
     /* K = (C − Cᵀ)/2 + compression × (C + Cᵀ)/2 + out × B⁺ + in × B⁻. */
     double compression, out, in;
     afe_kept keeps;
+    bool is_balanced; /* whether the flow is corrected first: see balance.h */
 } afe_form;
 
-enum { AFE_FORMS = ADVFE_FORM_CONVECTIVE + 1 };
+enum { AFE_FORMS = ADVFE_FORM_BALANCED + 1 };
 
 extern const afe_form afe_forms[AFE_FORMS];
 

@@ -1,39 +1,71 @@
 #include "src/operators/masses.h"
 
+#include "lib/sparse/graph_passes.h"
+#include "lib/vector.h"
+
+#include <float.h>
 #include <string.h>
 
-static advfe_status assemble_parts(const afe_domain *domain, afe_masses *masses) {
-    const afe_space *space = &domain->space;
-    const afe_layout *layout = &space->layout;
-    AFE_TRY(
-        afe_agree_on_memory(&domain->ranks, AFE_ENSURE(masses->consistent, layout->value_count) &&
-                                                AFE_ENSURE(masses->lumped, layout->stride) &&
-                                                AFE_ENSURE(masses->inverse, layout->stride)));
-    afe_assemble(space, (afe_integrand){.kind = AFE_INTEGRAND_MASS}, masses->consistent);
+static advfe_status reserve(const afe_domain *domain, afe_masses *masses) {
+    const afe_layout *layout = &domain->space.layout;
+    return afe_agree_on_memory(&domain->ranks,
+                               AFE_ENSURE(masses->consistent, layout->value_count) &&
+                                   AFE_ENSURE(masses->lumped, layout->stride) &&
+                                   AFE_ENSURE(masses->inverse, layout->stride));
+}
+
+static advfe_status invert(const afe_space *space, double *totals) {
     for (int32_t row = 0; row < space->size; row++) {
-        double sum = 0;
-        for (int slot = 0; slot < layout->slices[row / AFE_LANES].width; slot++) {
-            sum += masses->consistent[afe_layout_place(layout, row, slot)];
+        if (!(totals[row] >= DBL_MIN / 8 && totals[row] <= DBL_MAX)) {
+            return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
+                            "node %d is dry, or its weight is out of range: the weight around it "
+                            "integrates to %g; give it a small positive weight, or leave its cells "
+                            "out of the mesh",
+                            space->node_of_point[row] + space->index_base, totals[row]);
         }
-        masses->lumped[row] = sum;
+        totals[row] = 1 / totals[row];
     }
-    masses->spread = space->element->mass_spread;
     return ADVFE_OK;
 }
 
-advfe_status afe_masses_assemble(afe_domain *domain, afe_masses *masses) {
-    AFE_TRY(assemble_parts(domain, masses));
+/* Makes all the rest from this rank's parts of M and M̃. */
+static advfe_status complete(afe_domain *domain, afe_masses *masses) {
     const int32_t size = domain->space.size;
     memcpy(masses->inverse, masses->lumped, (size_t)size * sizeof *masses->lumped);
     AFE_TRY(afe_agree(&domain->ranks, afe_add_shared(&domain->ranks, masses->inverse)));
+    AFE_TRY(afe_agree(&domain->ranks, invert(&domain->space, masses->inverse)));
     long double total = 0;
     for (int32_t row = 0; row < size; row++) {
         total += masses->lumped[row];
-        masses->inverse[row] = 1 / masses->inverse[row];
     }
     masses->total = afe_total(&domain->ranks, (double)total);
     masses->revision = afe_new_revision(domain);
     return ADVFE_OK;
+}
+
+advfe_status afe_masses_assemble(afe_domain *domain, afe_coefficient weight,
+                                 const double *coordinates, afe_masses *masses) {
+    const afe_space *space = &domain->space;
+    AFE_TRY(reserve(domain, masses));
+    afe_assemble(space,
+                 (afe_integrand){AFE_INTEGRAND_MASS, .weight = weight, .coordinates = coordinates},
+                 masses->consistent);
+    afe_matrix_row_sums(&space->layout, masses->consistent, masses->lumped);
+    masses->spread = afe_space_mass_spread(space, weight);
+    return complete(domain, masses);
+}
+
+advfe_status afe_masses_average(afe_domain *domain, const afe_masses *first,
+                                const afe_masses *second, afe_masses *mean) {
+    const afe_layout *layout = &domain->space.layout;
+    const double halves[] = {0.5, 0.5};
+    AFE_TRY(reserve(domain, mean));
+    afe_vector_combine(layout->value_count, mean->consistent, 2, halves,
+                       (const double *[]){first->consistent, second->consistent});
+    afe_vector_combine(layout->stride, mean->lumped, 2, halves,
+                       (const double *[]){first->lumped, second->lumped});
+    mean->spread = fmax(first->spread, second->spread);
+    return complete(domain, mean);
 }
 
 void afe_masses_release(afe_masses *masses) {

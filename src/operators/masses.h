@@ -15,8 +15,13 @@ typedef struct {
 } afe_masses;
 
 /* The masses start as zeros, or are overwritten. The caller releases them, whatever this returns.
- */
-advfe_status afe_masses_assemble(afe_domain *domain, afe_masses *masses);
+ * It refuses a node without weight. NULL coordinates are the space's. */
+advfe_status afe_masses_assemble(afe_domain *domain, afe_coefficient weight,
+                                 const double *coordinates, afe_masses *masses);
+
+/* The mean of two, on the same terms. */
+advfe_status afe_masses_average(afe_domain *domain, const afe_masses *first,
+                                const afe_masses *second, afe_masses *mean);
 
 void afe_masses_release(afe_masses *masses);
 

@@ -10,4 +10,7 @@ advfe_status afe_flow_matrix(afe_flow *flow, afe_matrix_name name, const double 
 /* Whether K is S, since the flow has no term for Y. The answer is the same on all ranks. */
 bool afe_flow_is_skew(const afe_flow *flow);
 
+/* This rank's part of the load ∫ φλ χi, for a flow with decay. */
+advfe_status afe_flow_decay(afe_flow *flow, const double **decay);
+
 #endif

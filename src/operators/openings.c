@@ -1,6 +1,6 @@
 #include "src/operators/openings.h"
 
-static advfe_status reserve(afe_openings *openings, int64_t count) {
+advfe_status afe_openings_reserve(afe_openings *openings, int64_t count) {
     if (count > openings->capacity) {
         afe_free(openings->entries);
         *openings = (afe_openings){0};
@@ -29,21 +29,48 @@ static void list_block(const afe_space *space, afe_facet_block block, afe_openin
     }
 }
 
+static int64_t count_wells(const afe_flow *flow) {
+    const double *wells = flow->setting.medium.wells;
+    int64_t count = 0;
+    for (int32_t row = 0; wells && row < flow->domain->space.size; row++) {
+        count += wells[row] != 0;
+    }
+    return count;
+}
+
+static void list_wells(afe_flow *flow) {
+    const afe_space *space = &flow->domain->space;
+    const double *wells = flow->setting.medium.wells;
+    for (int32_t row = 0; wells && row < space->size; row++) {
+        if (wells[row] != 0) {
+            flow->openings.entries[flow->openings.count++] =
+                (afe_opening){.row = row,
+                              .column = row,
+                              .place = afe_layout_find(&space->layout, row, row),
+                              .facet = AFE_WELL,
+                              .out = fmax(-wells[row], 0),
+                              .in = fmax(wells[row], 0)};
+        }
+    }
+}
+
 static advfe_status make_openings(afe_flow *flow, int which) {
     (void)which;
     const afe_space *space = &flow->domain->space;
     const afe_element *element = space->element;
     AFE_TRY(afe_boundary_integrate(space, afe_flow_integrand(flow, AFE_INTEGRAND_ADVECTION),
                                    flow->setting.open, &flow->blocks));
-    AFE_TRY(
-        reserve(&flow->openings, flow->blocks.count * element->facet_nodes * element->facet_width));
+    AFE_TRY(afe_openings_reserve(&flow->openings, count_wells(flow) + flow->blocks.count *
+                                                                          element->facet_nodes *
+                                                                          element->facet_width));
     for (int64_t index = 0; index < flow->blocks.count; index++) {
         list_block(space, afe_boundary_block(space, &flow->blocks, index), &flow->openings);
     }
+    list_wells(flow);
     return ADVFE_OK;
 }
 
-advfe_status afe_flow_openings(afe_flow *flow, const afe_openings **openings) {
+advfe_status afe_flow_given_openings(afe_flow *flow, const afe_openings **openings) {
     *openings = &flow->openings;
     return afe_flow_ensure(flow, &flow->openings_made, make_openings, 0);
 }
@@ -78,4 +105,14 @@ double afe_openings_outflow(const afe_openings *openings, const double *z) {
         outflow += openings->entries[k].out * z[openings->entries[k].column];
     }
     return outflow;
+}
+
+void afe_openings_count(const afe_openings *openings, double out, double in, const double *x,
+                        double *by_facet) {
+    for (int64_t k = 0; k < openings->count; k++) {
+        const afe_opening *entry = &openings->entries[k];
+        if (entry->facet != AFE_WELL) {
+            by_facet[entry->facet] += (out * entry->out + in * entry->in) * x[entry->column];
+        }
+    }
 }

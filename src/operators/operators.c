@@ -56,9 +56,9 @@ static advfe_status fill(advfe_operators *made, advfe_mesh *mesh, const int64_t 
     afe_setting *setting = &made->flow.setting;
     AFE_TRY(make_space(mesh, domain));
     const int64_t facets = domain->space.facet_count;
-    AFE_TRY(afe_agree_on_memory(ranks, AFE_NEW(made->is_cut, facets) &&
-                                           AFE_NEW(setting->open, facets) &&
-                                           AFE_NEW(setting->unset, facets)));
+    AFE_TRY(afe_agree_on_memory(
+        ranks, AFE_NEW(made->is_cut, facets) && AFE_NEW(setting->open, facets) &&
+                   AFE_NEW(setting->unset, facets) && AFE_NEW(setting->fixed, facets)));
     AFE_TRY(ranks->backend->join(ranks->context, &domain->space, global_numbers, made->is_cut));
     bool has_boundary = false;
     for (int64_t facet = 0; facet < facets; facet++) {
@@ -66,13 +66,14 @@ static advfe_status fill(advfe_operators *made, advfe_mesh *mesh, const int64_t 
         has_boundary |= setting->unset[facet];
     }
     setting->has_unset = afe_anywhere(ranks, has_boundary);
-    return afe_masses_assemble(domain, &made->masses);
+    setting->medium.revision = setting->weight_revision = afe_new_revision(domain);
+    return afe_masses_assemble(domain, (afe_coefficient){0}, NULL, &made->masses);
 }
 
 static void release(advfe_operators *operators) {
     afe_free(operators->is_cut);
-    afe_free(operators->flow.setting.open);
-    afe_free(operators->flow.setting.unset);
+    afe_free(operators->mass_rate);
+    afe_setting_release(&operators->flow.setting, &(afe_setting){0});
     afe_flow_release(&operators->flow);
     afe_masses_release(&operators->masses);
     afe_space_release(&operators->domain.space);
@@ -109,9 +110,9 @@ advfe_operators *afe_operators_retain(advfe_operators *operators) {
 
 void advfe_operators_free(advfe_operators *operators) {
     if (operators && atomic_fetch_sub(&operators->references, 1) == 1) {
-        const afe_ranks *ranks = afe_ranks_of(operators);
-        ranks->backend->destroy(ranks->context);
+        const afe_ranks ranks = *afe_ranks_of(operators);
         release(operators);
+        ranks.backend->destroy(ranks.context);
     }
 }
 

@@ -9,8 +9,9 @@ struct advfe_operators {
     const struct afe_greeting *greeting;
     atomic_int references;
     afe_domain domain;
-    bool *is_cut; /* for each facet of the space, whether another rank lies behind it */
-    afe_masses masses;
+    bool *is_cut;      /* for each facet of the space, whether another rank lies behind it */
+    afe_masses masses; /* at the end of any span */
+    double *mass_rate; /* over the whole of it */
     afe_flow flow;
 };
 

@@ -17,4 +17,11 @@ advfe_status afe_petsc_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil
 advfe_status afe_petsc_paired_eigenvalue(afe_algebra *algebra, const afe_paired_problem *paired,
                                          bool *definite, double *value);
 
+/* potential.c */
+advfe_status afe_petsc_join_pieces(void *context, afe_pieces *pieces);
+advfe_status afe_petsc_create_potential_solver(void *context, afe_graph_laplacian laplacian,
+                                               void **solver);
+advfe_status afe_petsc_find_potential(void *solver, const double *r, double *p);
+void afe_petsc_free_potential_solver(void *solver);
+
 #endif

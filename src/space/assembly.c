@@ -147,18 +147,21 @@ advfe_status afe_check_curl(const afe_space *space) {
 
 typedef struct {
     const afe_space *space;
-    const double *stream;
+    const double *coordinates, *stream;
     double *velocity;
 } curling;
 
 static void curl_task(afe_team team, void *context) {
     const curling *job = context;
     const afe_space *space = job->space;
-    const afe_cells cells = afe_space_cells(space);
+    const afe_cells cells =
+        afe_space_integral(space, (afe_integrand){.coordinates = job->coordinates}).cells;
     space->element->curl(space->element, &cells, afe_share(team, space->cell_count),
                          space->node_of_point, job->stream, job->velocity);
 }
 
-void afe_curl(const afe_space *space, const double *nodal_stream, double *velocity) {
-    afe_parallel(afe_space_work(space) / 2, curl_task, &(curling){space, nodal_stream, velocity});
+void afe_curl(const afe_space *space, const double *coordinates, const double *nodal_stream,
+              double *velocity) {
+    afe_parallel(afe_space_work(space) / 2, curl_task,
+                 &(curling){space, coordinates, nodal_stream, velocity});
 }

@@ -18,8 +18,9 @@ double afe_bound_by_cells(const afe_space *space, afe_integrand integrand, bool 
 advfe_status afe_check_curl(const afe_space *space);
 
 /* The velocity (∂ψ/∂y, −∂ψ/∂x) of a stream function in the caller's numbering. It is of the kind
- * element->curl_kind. */
-void afe_curl(const afe_space *space, const double *nodal_stream, double *velocity);
+ * element->curl_kind. The coordinates are those of the points, or NULL for the space's. */
+void afe_curl(const afe_space *space, const double *coordinates, const double *nodal_stream,
+              double *velocity);
 
 /* load += ∫ φ f χi, with the weight and the coordinates of the integrand. After a failure the load
  * holds a part of that. */

@@ -5,6 +5,8 @@
 
 #include "src/space/stencil.h"
 
+#include <advfe/operators.h>
+
 /* A row is an unknown: a node that is in a cell and is no periodic image. The points are the rows,
  * followed by the images. */
 typedef struct {
@@ -50,6 +52,21 @@ static inline int32_t afe_space_row(const afe_space *space, int32_t point) {
 /* For each entry of a cell's matrix, its slot in its row. */
 static inline const uint16_t *afe_space_slots(const afe_space *space, int64_t cell) {
     return space->slots + cell * space->element->nodes * space->element->width;
+}
+
+/* The row of node k of a boundary facet. */
+static inline int32_t afe_space_facet_row(const afe_space *space, int64_t facet, int k) {
+    const afe_element *element = space->element;
+    const int node = element->facet_node(element, space->facets[facet].side, k);
+    return afe_space_row(space,
+                         space->cells[(int64_t)space->facet_cell[facet] * element->nodes + node]);
+}
+
+/* Whether a boundary facet carries a label, which the mesh need not have, or ADVFE_ALL_LABELS. */
+static inline bool afe_space_facet_has_label(const afe_space *space, int64_t facet, int label) {
+    return label == ADVFE_ALL_LABELS ||
+           (advfe_mesh_label_name(space->mesh, label) &&
+            afe_mesh_facet_has_label(space->mesh, space->facets[facet], label));
 }
 
 /* The number of values in a velocity of this kind. */

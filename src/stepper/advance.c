@@ -2,6 +2,7 @@
 #include "lib/vector.h"
 #include "src/stepper/pull.h"
 #include "src/stepper/range/checks.h"
+#include "src/stepper/span.h"
 #include "src/stepper/step.h"
 
 #include <float.h>
@@ -100,7 +101,7 @@ static advfe_status keep_in_range(advfe_stepper *stepper) {
         afe_ranges_repair(&stepper->ranges, run->algebra, end, run->z, &done);
     stepper->work_apart.of[ADVFE_COUNTER_PRODUCTS] += done.products;
     for (int field = 0; field < afe_stepper_fields(stepper); field++) {
-        stepper->tallies[field].placed += done.placed[field];
+        afe_ledger_terms(&stepper->ledger, field)[AFE_PLACED_MASS] += done.placed[field];
     }
     return status;
 }
@@ -108,6 +109,7 @@ static advfe_status keep_in_range(advfe_stepper *stepper) {
 static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field) {
     const afe_monitor *monitor = &stepper->monitor;
     const bool is_pulled = stepper->pull.callback.function != NULL;
+    const bool is_unsteady = afe_stepper_is_unsteady(stepper);
     const double start = stepper->time, step = run.steps > 0 ? settle_step(stepper, run.step) : 0;
     for (int64_t done = 0; done < run.steps;) {
         const int64_t left = run.steps - done;
@@ -115,9 +117,10 @@ static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field
             monitor->function ? monitor->interval - stepper->steps_taken % monitor->interval
                               : INT64_MAX;
         const int64_t unseen = afe_min(left, to_monitor); /* steps until the caller sees z */
-        const afe_steps steps = {.length = step,
+        const afe_steps steps = {.time = stepper->time,
+                                 .length = step,
                                  .most = afe_ranges_are_set(&stepper->ranges) ? 1 : unseen,
-                                 .ahead = (double)left};
+                                 .ahead = is_unsteady ? 1 : (double)left};
         int64_t taken = 1;
         AFE_TRY(afe_ranges_note(&stepper->ranges, stepper->run.algebra, stepper->run.z));
         AFE_TRY(is_pulled ? afe_take_pulled_step(stepper, step)
@@ -126,7 +129,7 @@ static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field
         stepper->steps_taken += taken;
         stepper->time = time_after(stepper, run, start, done, taken);
         AFE_TRY(keep_in_range(stepper));
-        if (afe_guard_wants_look(&stepper->guard, &stepper->run, unseen - taken, is_pulled)) {
+        if (afe_guard_wants_look(&stepper->guard, &stepper->run, unseen - taken, is_unsteady)) {
             AFE_TRY(afe_guard_look(&stepper->guard, &stepper->run, stepper->time));
         }
         if (monitor->function && taken == to_monitor) {
@@ -147,7 +150,7 @@ static advfe_status take_field(advfe_stepper *stepper, const double *field) {
             run->work[k] = stepper->block + (k + 1) * afe_algebra_shape(run->algebra).length;
         }
     }
-    stepper->own_flow.setting = stepper->operators->flow.setting;
+    afe_stepper_follow(stepper);
     bool finite = false;
     AFE_TRY(afe_algebra_import_rows(run->algebra, "field", field, run->z));
     AFE_TRY(afe_guard_begin(&stepper->guard, run, &finite));
@@ -159,13 +162,10 @@ static advfe_status take_field(advfe_stepper *stepper, const double *field) {
                     "field is so large that its norm overflows; use other units");
 }
 
-/* Copies the tallies and the watches between their two halves. */
-static void copy_records(advfe_stepper *stepper, int from, int to) {
+/* Copies the guard's watches between their two halves. */
+static void copy_watches(advfe_stepper *stepper, int from, int to) {
     const size_t fields = (size_t)afe_stepper_fields(stepper);
-    afe_tally *tallies = stepper->tallies;
     afe_watch *watches = stepper->guard.watches;
-    memcpy(tallies + (size_t)to * fields, tallies + (size_t)from * fields,
-           fields * sizeof *tallies);
     memcpy(watches + (size_t)to * fields, watches + (size_t)from * fields,
            fields * sizeof *watches);
 }
@@ -178,6 +178,7 @@ static void drop_spoilt_workspace(advfe_stepper *stepper) {
         afe_free(stepper->block);
         afe_free(stepper->mean);
         stepper->block = stepper->mean = NULL;
+        afe_fixed_release(&stepper->fixed);
         afe_algebra_forget(stepper->run.algebra);
     }
 }
@@ -210,13 +211,15 @@ static advfe_status advance(advfe_stepper *stepper, double *field, leg whole, le
     AFE_TRY(afe_check_same(ranks, "steps", (double)whole.steps));
     const double time = stepper->time;
     const int64_t steps_taken = stepper->steps_taken;
-    copy_records(stepper, PRESENT, SAVED);
+    copy_watches(stepper, PRESENT, SAVED);
+    afe_ledger_save(&stepper->ledger);
     atomic_store(&stepper->state, AFE_RUNNING);
     const advfe_status status = run_legs(stepper, field, whole, rest);
     if (status != ADVFE_OK) {
         stepper->time = time;
         stepper->steps_taken = steps_taken;
-        copy_records(stepper, SAVED, PRESENT);
+        copy_watches(stepper, SAVED, PRESENT);
+        afe_ledger_restore(&stepper->ledger);
         drop_spoilt_workspace(stepper);
     } else if (whole.steps + rest.steps > 0) {
         afe_algebra_export(stepper->run.algebra, stepper->run.z, field);

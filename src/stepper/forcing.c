@@ -28,7 +28,7 @@ advfe_status afe_forcing_set(afe_forcing *forcing, afe_algebra *algebra, afe_sup
 
 void afe_forcing_release(afe_forcing *forcing) {
     double **const vectors[] = {&forcing->inflow.values, &forcing->source.values, &forcing->nodal,
-                                &forcing->load.vectors};
+                                &forcing->load.vectors, &forcing->facet_inflow};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
         afe_free(*vectors[k]);
         *vectors[k] = NULL;
@@ -99,6 +99,14 @@ advfe_status afe_forcing_check_inflow(const afe_forcing *forcing, const afe_alge
     return afe_ranges_check_inflow(forcing->ranges, algebra, g, time);
 }
 
+advfe_status afe_forcing_sample_inflow(afe_forcing *forcing, afe_algebra *algebra, double time) {
+    return sample(forcing, algebra, &forcing->inflow, time, 0);
+}
+
+static double *facet_inflow_of(const afe_forcing *forcing, const afe_algebra *algebra, int field) {
+    return forcing->facet_inflow + field * afe_algebra_space(algebra)->facet_count;
+}
+
 /* load += weight × B⁻g for one field, and what that brings on all ranks together. */
 static afe_inflow add_inflow(const afe_algebra *algebra, const afe_openings *openings,
                              double weight, const double *g, double *load) {
@@ -119,6 +127,8 @@ advfe_status afe_forcing_amend_inflow(afe_forcing *forcing, afe_algebra *algebra
         const afe_inflow inflow =
             add_inflow(algebra, openings, weight, g + first, forcing->load.vectors + first);
         forcing->gains[field].inflow.amount += weight * inflow.amount;
+        afe_openings_count(openings, 0, weight, g + first,
+                           facet_inflow_of(forcing, algebra, field));
     }
     return ADVFE_OK;
 }
@@ -133,6 +143,8 @@ static advfe_status load_inflow(afe_forcing *forcing, afe_algebra *algebra, doub
         const int64_t first = field * shape.stride;
         const afe_inflow now =
             add_inflow(algebra, openings, 1, forcing->inflow.values + first, load + first);
+        afe_openings_count(openings, 0, share, forcing->inflow.values + first,
+                           facet_inflow_of(forcing, algebra, field));
         afe_inflow *gain = &forcing->gains[field].inflow;
         gain->amount += share * now.amount;
         gain->absolute += share * now.absolute;
@@ -156,14 +168,18 @@ static advfe_status load_source(afe_forcing *forcing, afe_algebra *algebra, doub
         gain->lowest = fmin(gain->lowest, now.lowest);
         gain->highest = fmax(gain->highest, now.highest);
     }
-    return afe_algebra_multiply(algebra, (afe_sum){.mass = 1}, source, 1, load);
+    return afe_algebra_multiply(algebra, (afe_sum){.mass = 1, .whole = true}, source, 1, load);
 }
 
 static advfe_status begin_load(afe_forcing *forcing, afe_algebra *algebra, int points) {
     const int fields = afe_algebra_shape(algebra).fields;
+    const int64_t facets = fields * afe_algebra_space(algebra)->facet_count;
     forcing->revision = 0;
     AFE_TRY(afe_algebra_ensure(algebra, AFE_MOST_POINTS, &forcing->load.vectors));
-    AFE_TRY(afe_agree_on_memory(afe_algebra_ranks(algebra), AFE_ENSURE(forcing->gains, fields)));
+    AFE_TRY(afe_agree_on_memory(afe_algebra_ranks(algebra),
+                                AFE_ENSURE(forcing->gains, fields) &&
+                                    AFE_ENSURE(forcing->facet_inflow, facets)));
+    memset(forcing->facet_inflow, 0, (size_t)facets * sizeof *forcing->facet_inflow);
     for (int field = 0; field < fields; field++) {
         forcing->gains[field] = (afe_gain){.inflow = {.lowest = INFINITY, .highest = -INFINITY}};
     }

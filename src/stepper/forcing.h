@@ -2,7 +2,7 @@
 #ifndef AFE_FORCING_H
 #define AFE_FORCING_H
 
-#include "src/operators/openings.h"
+#include "src/operators/balance.h"
 #include "src/stepper/methods/load.h"
 #include "src/stepper/range/ranges.h"
 
@@ -30,8 +30,10 @@ typedef struct {
     const afe_ranges *ranges; /* which the inflow values must be in */
     double *nodal;            /* for the callbacks */
     afe_load load;
-    afe_gain *gains;   /* of that load, if it has points */
-    uint64_t revision; /* of the flow for which a steady load was made, or 0 */
+    afe_gain *gains;      /* of that load, if it has points */
+    double *facet_inflow; /* likewise: for each field, the mean rate through each of the rank's
+                             facets */
+    uint64_t revision;    /* of the flow for which a steady load was made, or 0 */
 } afe_forcing;
 
 /* Gives a supply steady values, or a function, or with neither takes it away. */
@@ -55,6 +57,9 @@ advfe_status afe_forcing_sample(afe_forcing *forcing, afe_algebra *algebra, doub
  */
 advfe_status afe_forcing_check_inflow(const afe_forcing *forcing, const afe_algebra *algebra,
                                       double time, int slot);
+
+/* Brings the inflow values alone to a time. */
+advfe_status afe_forcing_sample_inflow(afe_forcing *forcing, afe_algebra *algebra, double time);
 
 /* Makes the load of a step, through so many Gauss points. */
 advfe_status afe_forcing_load(afe_forcing *forcing, afe_algebra *algebra, double time, double step,

@@ -96,13 +96,19 @@ void afe_guard_note(afe_guard *guard, const afe_run *run, const afe_forcing *for
     guard->loaded |= loaded;
     for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
         afe_watch *watch = &guard->watches[field];
-        if (growth > 0 || zeros_come_in) {
+        if (growth > 0 || zeros_come_in || flow->setting.medium.decay.values) {
             afe_envelope_add_fading(&watch->envelope, exp(growth));
         }
         if (loaded) {
             afe_envelope_add_load(&watch->envelope, forcing->gains[field], step,
                                   flow->masses->total);
         }
+    }
+}
+
+void afe_guard_note_exchange(afe_guard *guard, const afe_run *run, const double *moved) {
+    for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
+        guard->watches[field].envelope.absolute += moved[field] / flow_of(run)->masses->total;
     }
 }
 

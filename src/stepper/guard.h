@@ -22,14 +22,14 @@ typedef struct {
 typedef struct {
     bool is_off;             /* but for overflow */
     bool is_blind_to_growth; /* since a range clips it, so steps must be examined first */
-    afe_watch *watches;
-    double step;         /* the size of the last one */
-    double longest_step; /* about; a much longer one is examined without waiting */
-    uint64_t revision;   /* of its flow */
-    int64_t steps;       /* since the last look */
-    double growth;       /* the logarithm of the growth that the scheme allows since then */
-    bool loaded;         /* whether there was a load since then */
-    int64_t wait;        /* the steps until the last examination has been paid for */
+    afe_watch *watches;      /* one for each field, and then a copy from before the present call */
+    double step;             /* the size of the last one */
+    double longest_step;     /* about; a much longer one is examined without waiting */
+    uint64_t revision;       /* of its flow */
+    int64_t steps;           /* since the last look */
+    double growth;           /* the logarithm of the growth that the scheme allows since then */
+    bool loaded;             /* whether there was a load since then */
+    int64_t wait;            /* the steps until the last examination has been paid for */
 } afe_guard;
 
 /* Refuses a scheme that has no stable step at all. */
@@ -44,6 +44,9 @@ advfe_status afe_guard_admit(afe_guard *guard, afe_run *run, double time, double
 /* After them, or after a piece of one. */
 void afe_guard_note(afe_guard *guard, const afe_run *run, const afe_forcing *forcing, double step,
                     int64_t count);
+
+/* For each field, fixed nodes have moved this much in or out. */
+void afe_guard_note_exchange(afe_guard *guard, const afe_run *run, const double *moved);
 
 /* Whether it wants a look now, so many steps before z is shown to the caller. `is_fleeting` says
  * that the next step will have another flow. */

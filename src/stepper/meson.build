@@ -1,4 +1,5 @@
-src_sources += files('advance.c', 'envelope.c', 'forcing.c', 'guard.c', 'options.c', 'pull.c',
+src_sources += files('advance.c', 'envelope.c', 'fixed.c', 'forcing.c', 'ledger.c', 'span.c',
+  'guard.c', 'options.c', 'pull.c',
   'regularizer.c', 'report.c', 'step.c', 'stepper.c',
   'methods/fct/correction.c', 'methods/fct/edges.c', 'methods/fct/method.c',
   'methods/formula.c', 'methods/fusion.c', 'methods/horner.c', 'methods/load.c',

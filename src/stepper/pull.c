@@ -1,6 +1,7 @@
 #include "src/stepper/pull.h"
 
 #include "lib/vector.h"
+#include "src/stepper/span.h"
 #include "src/stepper/step.h"
 
 enum { FIRST, SECOND, MIXTURE };
@@ -16,7 +17,6 @@ static advfe_status ask(advfe_stepper *stepper, double time, int sample) {
 
 static advfe_status adopt(advfe_stepper *stepper, int sample) {
     const afe_pull *pull = &stepper->pull;
-    stepper->own_flow.setting = stepper->operators->flow.setting;
     return afe_flow_set_velocity(&stepper->own_flow, pull->format, pull->callback.name,
                                  pull->samples[sample]);
 }
@@ -27,6 +27,7 @@ advfe_status afe_pull_present(advfe_stepper *stepper) {
     if (!from_monitor) {
         AFE_TRY(afe_stepper_check_idle(stepper));
     }
+    afe_stepper_follow(stepper);
     if (!stepper->pull.callback.function) {
         return ADVFE_OK;
     }
@@ -68,7 +69,7 @@ static advfe_status add_inflow_remainder(advfe_stepper *stepper, double alpha_be
 
 /* Half a step with everything frozen at α times its value at the first Gauss point, and β = 1 − α
  * times that at the second. */
-static advfe_status half_step(advfe_stepper *stepper, double step, double alpha) {
+static advfe_status half_step(advfe_stepper *stepper, double time, double step, double alpha) {
     afe_algebra *algebra = stepper->run.algebra;
     afe_forcing *forcing = &stepper->forcing;
     double *const *samples = stepper->pull.samples;
@@ -77,8 +78,8 @@ static advfe_status half_step(advfe_stepper *stepper, double step, double alpha)
                        (const double *[]){samples[FIRST], samples[SECOND]});
     AFE_TRY(adopt(stepper, MIXTURE));
     for (int sample = FIRST; sample <= SECOND; sample++) { /* Their mixture may overshoot. */
-        const double time = stepper->time + afe_gauss_point(2, sample) * step;
-        AFE_TRY(afe_forcing_check_inflow(forcing, algebra, time, sample + 1));
+        const double sample_time = stepper->time + afe_gauss_point(2, sample) * step;
+        AFE_TRY(afe_forcing_check_inflow(forcing, algebra, sample_time, sample + 1));
     }
     mix_supply(algebra, &forcing->inflow, alpha, beta);
     mix_supply(algebra, &forcing->source, alpha, beta);
@@ -87,14 +88,13 @@ static advfe_status half_step(advfe_stepper *stepper, double step, double alpha)
         AFE_TRY(add_inflow_remainder(stepper, alpha * beta));
     }
     int64_t taken = 0;
-    return afe_take_steps(stepper, (afe_steps){step / 2, 1, 1, .is_loaded = true}, &taken);
+    return afe_take_steps(stepper, (afe_steps){time, step / 2, 1, 1, .is_loaded = true}, &taken);
 }
 
 /* A commutator-free Magnus method of order 4. */
 static advfe_status take_magnus_step(advfe_stepper *stepper, double step) {
     const afe_ranks *ranks = afe_stepper_ranks(stepper);
     afe_pull *pull = &stepper->pull;
-    stepper->own_flow.setting = stepper->operators->flow.setting;
     for (int sample = FIRST; sample <= SECOND; sample++) {
         const double time = stepper->time + afe_gauss_point(2, sample) * step;
         AFE_TRY(ask(stepper, time, sample));
@@ -104,18 +104,20 @@ static advfe_status take_magnus_step(advfe_stepper *stepper, double step) {
     }
     AFE_TRY(afe_agree_on_memory(ranks, AFE_ENSURE(pull->samples[MIXTURE], sample_length(stepper))));
     const double alpha = 0.5 + sqrt(3) / 3;
-    AFE_TRY(half_step(stepper, step, alpha));
-    return half_step(stepper, step, 1 - alpha);
+    AFE_TRY(half_step(stepper, stepper->time, step, alpha));
+    return half_step(stepper, stepper->time + step / 2, step, 1 - alpha);
 }
 
 advfe_status afe_take_pulled_step(advfe_stepper *stepper, double step) {
     enum { MIDPOINT_ORDER = 2 };
     const int order = stepper->run.scheme->order;
-    if (order == 0 || order > MIDPOINT_ORDER) {
+    /* Under a span the order is that of the midpoint anyway. */
+    if ((order == 0 || order > MIDPOINT_ORDER) && !afe_stepper_has_span(stepper)) {
         return take_magnus_step(stepper, step);
     }
     int64_t taken = 0;
     AFE_TRY(ask(stepper, stepper->time + step / 2, FIRST));
     AFE_TRY(adopt(stepper, FIRST));
-    return afe_take_steps(stepper, (afe_steps){step, 1, 1, .is_loaded = false}, &taken);
+    return afe_take_steps(stepper, (afe_steps){stepper->time, step, 1, 1, .is_loaded = false},
+                          &taken);
 }

@@ -79,7 +79,7 @@ advfe_status advfe_stepper_placed_mass(const advfe_stepper *stepper, double *val
     AFE_REQUIRE(stepper);
     AFE_REQUIRE(values);
     for (int field = 0; field < afe_stepper_fields(stepper); field++) {
-        values[field] = stepper->tallies[field].placed;
+        values[field] = afe_ledger_terms(&stepper->ledger, field)[AFE_PLACED_MASS];
     }
     return ADVFE_OK;
 }

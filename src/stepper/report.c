@@ -1,18 +1,40 @@
 /* What a stepper reports: its stable step, its invariant, its balance and its counters. */
 #include "src/stepper/pull.h"
+#include "src/stepper/span.h"
 #include "src/stepper/step.h"
 
 #include <string.h>
 
+static advfe_status find_present_step(advfe_stepper *stepper, bool largest, double *step) {
+    afe_run *run = &stepper->run;
+    AFE_TRY(afe_stepper_check_flow(stepper));
+    AFE_TRY(afe_check_ever_stable(run));
+    return largest ? run->scheme->method->stable_step(run, step)
+                   : run->scheme->method->safe_step(run, step);
+}
+
+/* Under a span it is the lesser of those now and at the span's end, so it holds until then. */
+static advfe_status find_step_over_span(advfe_stepper *stepper, bool largest, double *step) {
+    const double share_of_an_instant = 1e-3;
+    const afe_span times = afe_setting_times(&stepper->operators->flow.setting);
+    const double instant = share_of_an_instant * (times.end_time - times.start_time);
+    const double last = times.end_time - instant;
+    const double now = fmin(fmax(stepper->time, times.start_time), last);
+    double later = 0;
+    AFE_TRY(afe_stepper_freeze(stepper, now, instant));
+    AFE_TRY(find_present_step(stepper, largest, step));
+    AFE_TRY(afe_stepper_freeze(stepper, last, instant));
+    AFE_TRY(find_present_step(stepper, largest, &later));
+    *step = fmin(*step, later);
+    return ADVFE_OK;
+}
+
 static advfe_status find_step(advfe_stepper *stepper, bool largest, double *step) {
     AFE_TRY(afe_pull_present(stepper));
     AFE_REQUIRE_ALL(afe_stepper_ranks(stepper), step);
-    AFE_TRY(afe_stepper_check_flow(stepper));
-    afe_run *run = &stepper->run;
-    const afe_method *method = run->scheme->method;
     double found = 0;
-    AFE_TRY(afe_check_ever_stable(run));
-    AFE_TRY(largest ? method->stable_step(run, &found) : method->safe_step(run, &found));
+    AFE_TRY(afe_stepper_has_span(stepper) ? find_step_over_span(stepper, largest, &found)
+                                          : find_present_step(stepper, largest, &found));
     *step = found;
     return ADVFE_OK;
 }
@@ -46,6 +68,8 @@ static advfe_status find_invariant(advfe_stepper *stepper, const double *field, 
     AFE_TRY(afe_algebra_import(run->algebra, "field", field, z));
     if (run->scheme->method->invariant_needs_flow) {
         AFE_TRY(afe_pull_present(stepper));
+    } else if (atomic_load(&stepper->state) == AFE_IDLE) {
+        afe_stepper_follow(stepper);
     }
     return run->scheme->method->invariant(run, stepper->step, z, values);
 }
@@ -71,8 +95,26 @@ advfe_status advfe_stepper_balance(const advfe_stepper *stepper, advfe_balance t
     AFE_REQUIRE(values);
     AFE_TRY(afe_check_enum("term", (int)term, AFE_BALANCE_TERMS));
     for (int field = 0; field < afe_stepper_fields(stepper); field++) {
-        values[field] = stepper->tallies[field].terms[term];
+        values[field] = afe_ledger_terms(&stepper->ledger, field)[term];
     }
+    return ADVFE_OK;
+}
+
+advfe_status advfe_stepper_boundary_flux(const advfe_stepper *stepper, int label, double *values) {
+    AFE_REQUIRE(stepper);
+    const afe_ranks *ranks = afe_stepper_ranks(stepper);
+    const afe_space *space = afe_space_of(stepper->operators);
+    const int fields = afe_stepper_fields(stepper);
+    AFE_REQUIRE_ALL(ranks, values);
+    AFE_TRY(afe_check_label(ranks, space, label));
+    memset(values, 0, (size_t)fields * sizeof *values);
+    for (int64_t facet = 0; facet < space->facet_count; facet++) {
+        const bool counts = afe_space_facet_has_label(space, facet, label);
+        for (int field = 0; counts && field < fields; field++) {
+            values[field] += afe_ledger_facets(&stepper->ledger, field)[facet];
+        }
+    }
+    afe_reduce(ranks, AFE_SUM, fields, values);
     return ADVFE_OK;
 }
 

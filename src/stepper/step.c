@@ -1,6 +1,7 @@
 #include "src/stepper/step.h"
 
 #include "src/operators/walls.h"
+#include "src/stepper/span.h"
 
 advfe_status afe_stepper_poll(const advfe_stepper *stepper) {
     const bool interrupted = atomic_load(&stepper->state) == AFE_INTERRUPTED;
@@ -15,33 +16,14 @@ advfe_status afe_stepper_check_flow(const advfe_stepper *stepper) {
     if (run->scheme->method->check_flow) {
         AFE_TRY(run->scheme->method->check_flow(run));
     }
-    if (stepper->step < 0 && afe_flow_is_open(afe_algebra_flow(run->algebra))) {
-        return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED,
-                        "a negative step, %g, cannot undo what has left through an open boundary; "
-                        "reverse the velocity, and use %s with a positive step",
-                        stepper->step, run->scheme->name);
-    }
-    return ADVFE_OK;
-}
-
-static advfe_status count_balance(advfe_stepper *stepper, afe_step step) {
-    afe_flow *flow = afe_algebra_flow(stepper->run.algebra);
-    const afe_vector_shape shape = afe_algebra_shape(stepper->run.algebra);
-    for (int field = 0; field < shape.fields && step.load->points > 0; field++) {
-        const afe_gain gain = stepper->forcing.gains[field];
-        double *terms = stepper->tallies[field].terms;
-        terms[ADVFE_BALANCE_INFLOW] += step.length * gain.inflow.amount;
-        terms[ADVFE_BALANCE_SOURCE] += step.length * gain.source.mean * flow->masses->total;
-    }
-    if (!step.mean) {
-        return ADVFE_OK;
-    }
-    const afe_openings *openings = NULL;
-    AFE_TRY(afe_flow_openings(flow, &openings));
-    for (int field = 0; field < shape.fields; field++) {
-        const double outflow = afe_openings_outflow(openings, step.mean + field * shape.stride);
-        stepper->tallies[field].terms[ADVFE_BALANCE_OUTFLOW] +=
-            step.length * afe_total(afe_stepper_ranks(stepper), outflow);
+    const afe_flow *flow = afe_algebra_flow(run->algebra);
+    if (stepper->step < 0 && (afe_flow_is_open(flow) || afe_flow_dissipates(flow))) {
+        return AFE_FAIL(
+            ADVFE_ERROR_UNSUPPORTED,
+            "a negative step, %g, cannot undo diffusion or decay, nor what has left "
+            "through an open boundary or a well; reverse the velocity, and use %s with a "
+            "positive step",
+            stepper->step, run->scheme->name);
     }
     return ADVFE_OK;
 }
@@ -51,6 +33,41 @@ static int load_points(const afe_scheme *scheme) {
     return scheme->order > 0 ? (scheme->order + 1) / 2 : AFE_MOST_POINTS;
 }
 
+static advfe_status step_freely(advfe_stepper *stepper, afe_step step) {
+    afe_run *run = &stepper->run;
+    AFE_TRY(run->scheme->method->step(run, step));
+    if (afe_stepper_has_span(stepper)) {
+        afe_span_finish(stepper, stepper->start, step.mean, NULL);
+    }
+    return ADVFE_OK;
+}
+
+static advfe_status step_with_fixed_nodes(advfe_stepper *stepper, double time, afe_step step) {
+    afe_run *run = &stepper->run;
+    const afe_flow *flow = afe_algebra_flow(run->algebra);
+    const bool has_span = afe_stepper_has_span(stepper);
+    const afe_held_step held = {.time = time,
+                                .step = step,
+                                .start_masses = has_span ? &stepper->frozen.start : flow->masses,
+                                .end_masses = has_span ? &stepper->frozen.end : flow->masses,
+                                .start = stepper->start};
+    const bool *is_cut_off =
+        run->scheme->method->steps_fixed_nodes ? NULL : flow->setting.is_fixed_row;
+    double moved[ADVFE_MAX_FIELDS];
+    AFE_TRY(afe_fixed_begin(&stepper->fixed, &stepper->forcing, run, &held, &step.load));
+    AFE_TRY(run->scheme->method->step(run, step));
+    if (!is_cut_off && has_span) {
+        afe_span_finish(stepper, stepper->start, step.mean, NULL);
+    }
+    AFE_TRY(afe_fixed_end(&stepper->fixed, run, &held));
+    if (is_cut_off && has_span) { /* What the fixed nodes lacked is that of z*. */
+        afe_span_finish(stepper, stepper->start, step.mean, is_cut_off);
+    }
+    AFE_TRY(afe_ledger_enter_lack(&stepper->ledger, run->algebra, stepper->fixed.lack, moved));
+    afe_guard_note_exchange(&stepper->guard, run, moved);
+    return ADVFE_OK;
+}
+
 static advfe_status take_piece(advfe_stepper *stepper, double time, afe_step piece,
                                bool is_loaded) {
     afe_run *run = &stepper->run;
@@ -58,13 +75,18 @@ static advfe_status take_piece(advfe_stepper *stepper, double time, afe_step pie
         AFE_TRY(afe_forcing_load(&stepper->forcing, run->algebra, time, piece.length,
                                  load_points(run->scheme)));
     }
-    AFE_TRY(run->scheme->method->step(run, piece));
+    const bool has_fixed = afe_algebra_flow(run->algebra)->setting.has_fixed;
+    if (has_fixed || afe_stepper_has_span(stepper)) {
+        AFE_TRY(afe_algebra_ensure(run->algebra, 1, &stepper->start));
+        afe_algebra_update(run->algebra, 1, run->z, 0, stepper->start);
+    }
+    AFE_TRY(has_fixed ? step_with_fixed_nodes(stepper, time, piece) : step_freely(stepper, piece));
     afe_guard_note(&stepper->guard, run, &stepper->forcing, piece.length, 1);
-    return count_balance(stepper, piece);
+    return afe_ledger_enter_step(&stepper->ledger, run->algebra, &stepper->forcing, piece);
 }
 
-static advfe_status take_one_step(advfe_stepper *stepper, afe_step step, bool is_plain,
-                                  bool is_loaded) {
+static advfe_status take_one_step(advfe_stepper *stepper, afe_steps steps, afe_step step,
+                                  bool is_plain) {
     afe_run *run = &stepper->run;
     if (run->scheme->method->split) {
         AFE_TRY(run->scheme->method->split(run, step.length, is_plain, &step.pieces));
@@ -72,10 +94,12 @@ static advfe_status take_one_step(advfe_stepper *stepper, afe_step step, bool is
         step.ahead *= (double)step.pieces;
     }
     for (int64_t piece = 0; piece < step.pieces; piece++) {
-        if (piece > 0) {
+        const double time = steps.time + (double)piece * step.length;
+        if (step.pieces > 1) {
             AFE_TRY(afe_stepper_poll(stepper));
+            AFE_TRY(afe_stepper_freeze(stepper, time, step.length));
         }
-        AFE_TRY(take_piece(stepper, stepper->time + (double)piece * step.length, step, is_loaded));
+        AFE_TRY(take_piece(stepper, time, step, steps.is_loaded));
     }
     return ADVFE_OK;
 }
@@ -83,12 +107,13 @@ static advfe_status take_one_step(advfe_stepper *stepper, afe_step step, bool is
 advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken) {
     afe_run *run = &stepper->run;
     afe_flow *flow = afe_algebra_flow(run->algebra);
+    AFE_TRY(afe_stepper_freeze(stepper, steps.time, steps.length));
     AFE_TRY(afe_stepper_check_flow(stepper));
     AFE_TRY(afe_flow_check_walls(flow));
     AFE_TRY(afe_guard_admit(&stepper->guard, run, stepper->time, steps.length));
 
     afe_step step = {steps.length, steps.ahead, &stepper->forcing.load, .pieces = 1};
-    if (afe_flow_is_open(flow)) {
+    if (afe_ledger_needs_mean(flow)) {
         AFE_TRY(afe_algebra_ensure(run->algebra, 1, &stepper->mean));
         step.mean = stepper->mean;
     }
@@ -102,5 +127,5 @@ advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *ta
         return ADVFE_OK;
     }
     *taken = 1;
-    return take_one_step(stepper, step, is_plain, steps.is_loaded);
+    return take_one_step(stepper, steps, step, is_plain);
 }

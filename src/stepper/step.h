@@ -11,13 +11,13 @@ advfe_status afe_stepper_poll(const advfe_stepper *stepper);
 advfe_status afe_stepper_check_flow(const advfe_stepper *stepper);
 
 typedef struct {
-    double length;
+    double time, length;
     int64_t most;   /* steps to take */
     double ahead;   /* about how many will share the flow */
     bool is_loaded; /* whether the forcing already holds a constant load for them */
 } afe_steps;
 
-/* Takes at least one of the steps, from the stepper's time, which it leaves as it is. */
+/* Takes at least one of the steps, and leaves the stepper's time as it is. */
 advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken);
 
 #endif

@@ -3,8 +3,7 @@
 
 #include "src/stepper/methods/fusion.h"
 #include "src/stepper/schemes/schemes.h"
-
-#include <string.h>
+#include "src/stepper/span.h"
 
 static advfe_status check_step(const advfe_operators *operators, const afe_scheme *scheme,
                                double step) {
@@ -22,14 +21,6 @@ static advfe_status check_step(const advfe_operators *operators, const afe_schem
     return afe_check_same(afe_ranks_of(operators), "step", step);
 }
 
-/* Points the algebras at the operators' flow, or at the stepper's own if it pulls a velocity. */
-static void choose_flow(advfe_stepper *stepper) {
-    afe_flow *flow =
-        stepper->pull.callback.function ? &stepper->own_flow : &stepper->operators->flow;
-    afe_algebra_follow(stepper->run.algebra, flow);
-    afe_algebra_follow(afe_spectrum_algebra(stepper->run.spectrum), flow);
-}
-
 /* Frees all whose size depends on the number of fields. */
 static void release_fields(advfe_stepper *stepper) {
     afe_run *run = &stepper->run;
@@ -39,12 +30,14 @@ static void release_fields(advfe_stepper *stepper) {
     afe_algebra_free(run->algebra);
     afe_forcing_release(&stepper->forcing);
     afe_ranges_adopt(&stepper->ranges, NULL);
-    afe_free(stepper->tallies);
+    afe_ledger_release(&stepper->ledger);
+    afe_fixed_release(&stepper->fixed);
+    afe_free(stepper->start);
     afe_free(stepper->guard.watches);
     afe_free(stepper->monitor.nodal);
     afe_free(stepper->block);
     afe_free(stepper->mean);
-    run->state = stepper->block = stepper->mean = stepper->monitor.nodal = NULL;
+    run->state = stepper->block = stepper->mean = stepper->start = stepper->monitor.nodal = NULL;
 }
 
 /* A new algebra takes over the options and the counts of the old one. */
@@ -59,16 +52,18 @@ static void hand_over(advfe_stepper *stepper, afe_algebra *successor) {
 static advfe_status make_fields(advfe_stepper *stepper, int fields) {
     const advfe_mass mass =
         stepper->run.scheme->method->lumps_mass ? ADVFE_MASS_LUMPED : stepper->mass;
-    afe_tally *tallies = NULL;
+    afe_ledger ledger;
     afe_watch *watches = NULL;
     afe_algebra *algebra = NULL;
-    advfe_status status = afe_agree_on_memory(
-        afe_stepper_ranks(stepper), AFE_NEW(tallies, 2 * fields) && AFE_NEW(watches, 2 * fields));
+    advfe_status status =
+        afe_agree_on_memory(afe_stepper_ranks(stepper),
+                            afe_ledger_create(afe_space_of(stepper->operators), fields, &ledger) &&
+                                AFE_NEW(watches, 2 * fields));
     if (status == ADVFE_OK) {
         status = afe_algebra_create(stepper->operators, mass, fields, &algebra);
     }
     if (status != ADVFE_OK) {
-        afe_free(tallies);
+        afe_ledger_release(&ledger);
         afe_free(watches);
         return status;
     }
@@ -76,10 +71,13 @@ static advfe_status make_fields(advfe_stepper *stepper, int fields) {
         hand_over(stepper, algebra);
     }
     release_fields(stepper);
-    stepper->tallies = tallies;
+    stepper->ledger = ledger;
     stepper->guard.watches = watches;
     stepper->run.algebra = algebra;
-    choose_flow(stepper);
+    if (!stepper->run.scheme->method->steps_fixed_nodes) {
+        afe_algebra_cut_off_fixed(algebra);
+    }
+    afe_stepper_follow(stepper);
     return ADVFE_OK;
 }
 
@@ -132,6 +130,13 @@ advfe_status advfe_stepper_create(advfe_operators *operators, advfe_scheme schem
     return ADVFE_OK;
 }
 
+static void release_samples(afe_pull *pull) {
+    for (size_t k = 0; k < sizeof pull->samples / sizeof *pull->samples; k++) {
+        afe_free(pull->samples[k]);
+        pull->samples[k] = NULL;
+    }
+}
+
 void advfe_stepper_free(advfe_stepper *stepper) {
     if (!stepper) {
         return;
@@ -142,9 +147,8 @@ void advfe_stepper_free(advfe_stepper *stepper) {
     afe_layout_release(&stepper->regularizer_layout);
     afe_free(stepper->regularizer_values);
     afe_flow_release(&stepper->own_flow);
-    for (size_t k = 0; k < sizeof stepper->pull.samples / sizeof *stepper->pull.samples; k++) {
-        afe_free(stepper->pull.samples[k]);
-    }
+    afe_frozen_release(&stepper->frozen);
+    release_samples(&stepper->pull);
     advfe_operators_free(stepper->operators);
     afe_free(stepper);
 }
@@ -205,7 +209,7 @@ advfe_status advfe_stepper_set_field_count(advfe_stepper *stepper, int field_cou
     if (field_count != afe_stepper_fields(stepper)) {
         return make_fields(stepper, field_count);
     }
-    memset(stepper->tallies, 0, (size_t)field_count * sizeof *stepper->tallies);
+    afe_ledger_clear(&stepper->ledger);
     return ADVFE_OK;
 }
 
@@ -242,15 +246,34 @@ advfe_status advfe_stepper_set_source_callback(advfe_stepper *stepper, advfe_tim
     return set_supply(stepper, true, NULL, function, context);
 }
 
+advfe_status advfe_stepper_set_flow_callback(advfe_stepper *stepper, advfe_velocity_kind kind,
+                                             advfe_time_function function, void *context) {
+    static const afe_velocity_format *const formats[] = {
+        [ADVFE_VELOCITY_NODAL] = &afe_nodal_velocity,
+        [ADVFE_VELOCITY_CELL] = &afe_cell_velocity,
+        [ADVFE_VELOCITY_STREAM_FUNCTION] = &afe_stream_function,
+        [ADVFE_VELOCITY_FACET_FLUXES] = &afe_facet_fluxes,
+    };
+    AFE_TRY(afe_stepper_check_idle(stepper));
+    const afe_ranks *ranks = afe_stepper_ranks(stepper);
+    AFE_TRY(afe_check_same_enum(ranks, "kind", (int)kind, sizeof formats / sizeof formats[0]));
+    AFE_TRY(afe_check_same(ranks, "the number of callbacks", function != NULL));
+    if (kind == ADVFE_VELOCITY_STREAM_FUNCTION && function) {
+        AFE_TRY(afe_check_curl(afe_space_of(stepper->operators)));
+    }
+    afe_pull *pull = &stepper->pull;
+    if (pull->format != formats[kind]) {
+        release_samples(pull);
+    }
+    pull->format = formats[kind];
+    pull->callback.function = function;
+    pull->callback.context = context;
+    return ADVFE_OK;
+}
+
 advfe_status advfe_stepper_set_velocity_callback(advfe_stepper *stepper,
                                                  advfe_time_function function, void *context) {
-    AFE_TRY(afe_stepper_check_idle(stepper));
-    AFE_TRY(
-        afe_check_same(afe_stepper_ranks(stepper), "the number of callbacks", function != NULL));
-    stepper->pull.callback.function = function;
-    stepper->pull.callback.context = context;
-    choose_flow(stepper);
-    return ADVFE_OK;
+    return advfe_stepper_set_flow_callback(stepper, ADVFE_VELOCITY_NODAL, function, context);
 }
 
 advfe_status advfe_stepper_set_monitor(advfe_stepper *stepper, int64_t interval,

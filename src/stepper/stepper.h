@@ -3,16 +3,11 @@
 #define AFE_STEPPER_H
 
 #include "src/operators/arguments.h"
+#include "src/operators/frozen.h"
 #include "src/operators/velocity.h"
+#include "src/stepper/fixed.h"
 #include "src/stepper/guard.h"
-
-enum { AFE_BALANCE_TERMS = ADVFE_BALANCE_SOURCE + 1 };
-
-/* The terms of one field's balance. */
-typedef struct {
-    double terms[AFE_BALANCE_TERMS];
-    double placed; /* by its range, other than locally */
-} afe_tally;
+#include "src/stepper/ledger.h"
 
 /* A velocity that the stepper asks for. It goes into a flow of the stepper's own. */
 typedef struct {
@@ -43,19 +38,19 @@ struct advfe_stepper {
     afe_run run;
     double *block; /* the memory of the run's vectors */
     double *mean;  /* see afe_step */
+    double *start; /* z before a step, where that is needed after it */
     afe_layout regularizer_layout;
     double *regularizer_values;
 
     afe_forcing forcing;
     afe_pull pull;
     afe_flow own_flow;
+    afe_frozen frozen;
+    afe_fixed fixed;
     afe_monitor monitor;
     afe_guard guard;
     afe_ranges ranges;
-
-    /* One for each field, and then a copy of them from before the present call. The same holds for
-     * the guard's watches. */
-    afe_tally *tallies;
+    afe_ledger ledger;
 };
 
 static inline const afe_ranks *afe_stepper_ranks(const advfe_stepper *stepper) {

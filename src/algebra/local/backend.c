@@ -41,6 +41,11 @@ static advfe_status row_bound(void *context, const afe_layout *layout, const afe
     return ADVFE_OK;
 }
 
+static advfe_status join_pieces(void *context, afe_pieces *pieces) {
+    (void)context, (void)pieces;
+    return ADVFE_OK;
+}
+
 static void destroy(void *context) {
     (void)context;
 }
@@ -56,6 +61,11 @@ static const afe_backend backend = {
     .gather_entries = gather_entries,
     .row_bound = row_bound,
     .destroy = destroy,
+    .join_pieces = join_pieces,
+    .create_potential_solver = afe_local_create_potential_solver,
+    .find_potential = afe_local_find_potential,
+    .free_potential_solver = afe_local_free_potential_solver,
+    .potential_rounds = 1,
     .solve = afe_local_solve,
     .estimate = afe_local_estimate,
     .sweep = afe_local_sweep,

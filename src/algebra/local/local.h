@@ -18,4 +18,10 @@ advfe_status afe_local_eigenvalue(afe_algebra *algebra, const afe_pencil *pencil
 advfe_status afe_local_paired_eigenvalue(afe_algebra *algebra, const afe_paired_problem *problem,
                                          bool *definite, double *value);
 
+/* potential.c */
+advfe_status afe_local_create_potential_solver(void *context, afe_graph_laplacian laplacian,
+                                               void **solver);
+advfe_status afe_local_find_potential(void *solver, const double *r, double *p);
+void afe_local_free_potential_solver(void *solver);
+
 #endif

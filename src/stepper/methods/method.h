@@ -68,6 +68,8 @@ typedef enum {
 typedef struct afe_method {
     bool lumps_mass;        /* whether it steps with M̃, whatever B is */
     bool takes_regularizer; /* of the caller's */
+    /* Whether it steps fixed nodes like all others, after which they are set back. */
+    bool steps_fixed_nodes;
     afe_examination examination;
 
     /* Refuses a domain, or a flow, that it does not go with. Either may be NULL. */

@@ -141,8 +141,8 @@ advfe_status afe_require_skew(const afe_run *run) {
         return ADVFE_OK;
     }
     return AFE_FAIL(ADVFE_ERROR_UNSUPPORTED,
-                    "%s holds only in the symmetric form and with no open boundary; use rk4 or "
-                    "crank_nicolson",
+                    "%s holds only in the symmetric form, with no open boundary, well, diffusion "
+                    "or decay, and on a steady mesh and weight; use rk4 or crank_nicolson",
                     run->scheme->name);
 }
 

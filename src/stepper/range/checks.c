@@ -1,7 +1,7 @@
 #include "src/stepper/range/checks.h"
 
 #include "lib/summary.h"
-#include "src/operators/openings.h"
+#include "src/operators/balance.h"
 
 /* Along an open side that the flow follows, B⁻ is rounding: below this share of the largest flux.
  */

@@ -163,6 +163,7 @@ static advfe_status integral(afe_run *run, double step, const double *z, double 
 
 const afe_method afe_fct_method = {
     .lumps_mass = true,
+    .steps_fixed_nodes = true,
     .examination = AFE_EXAMINE_FIRST,
     .step = take_step,
     .stable_step = stable_step,

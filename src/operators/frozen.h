@@ -1,0 +1,27 @@
+/* A weight or a mesh that changes, frozen for one step: B is the mean of the step's ends, m' their
+ * difference over its length, and all else is taken at its middle. */
+#ifndef AFE_FROZEN_H
+#define AFE_FROZEN_H
+
+#include "src/operators/flow.h"
+
+/* All zeros is an empty one. */
+typedef struct {
+    afe_masses start, end, mean;
+    double *mass_rate, *weight, *coordinates;
+    /* For which `end` was made, since the next step starts there. */
+    uint64_t medium_revision;
+    double end_time;
+} afe_frozen;
+
+/* The times that every span of a setting covers. */
+afe_span afe_setting_times(const afe_setting *setting);
+
+/* Makes a flow that of a setting with a span, over a step from a time. It refuses a step that a
+ * span does not cover, and a form that is not balanced. The flow keeps its velocity. */
+advfe_status afe_freeze(afe_frozen *frozen, const afe_setting *setting, double time, double step,
+                        afe_flow *flow);
+
+void afe_frozen_release(afe_frozen *frozen);
+
+#endif

@@ -1,0 +1,38 @@
+#include "src/stepper/span.h"
+
+void afe_stepper_follow(advfe_stepper *stepper) {
+    afe_flow *given = &stepper->operators->flow, *own = &stepper->own_flow;
+    afe_flow *flow = afe_stepper_is_unsteady(stepper) ? own : given;
+    if (flow == own) {
+        own->setting = given->setting;
+        own->masses = given->masses;
+        own->mass_rate = given->mass_rate;
+        afe_flow_borrow_velocity(own, given); /* until one is pulled */
+    }
+    afe_algebra_follow(stepper->run.algebra, flow);
+    afe_algebra_follow(afe_spectrum_algebra(stepper->run.spectrum), flow);
+}
+
+advfe_status afe_stepper_freeze(advfe_stepper *stepper, double time, double step) {
+    if (!afe_stepper_has_span(stepper)) {
+        return ADVFE_OK;
+    }
+    return afe_freeze(&stepper->frozen, &stepper->operators->flow.setting, time, step,
+                      &stepper->own_flow);
+}
+
+void afe_span_finish(advfe_stepper *stepper, const double *start, const double *mean,
+                     const bool *is_spared) {
+    const afe_vector_shape shape = afe_algebra_shape(stepper->run.algebra);
+    const afe_frozen *frozen = &stepper->frozen;
+    double *z = stepper->run.z;
+    for (int64_t row = 0; row < shape.rows; row++) {
+        if (is_spared && is_spared[row]) {
+            continue;
+        }
+        const double new_share = 1 - frozen->end.inverse[row] / frozen->start.inverse[row];
+        for (int64_t k = row; k < shape.length; k += shape.stride) {
+            z[k] += new_share * (mean[k] - (start[k] + z[k]) / 2);
+        }
+    }
+}

@@ -34,6 +34,44 @@ module advfe_c_solver
             type(c_ptr), value :: operators, nodal_values
         end function
 
+        integer(c_int) function c_operators_set_facet_fluxes(operators, fluxes) &
+                bind(c, name="advfe_operators_set_facet_fluxes")
+            import
+            type(c_ptr), value :: operators, fluxes
+        end function
+
+        integer(c_int) function c_operators_set_coefficient(operators, coefficient, location, &
+                values) &
+                bind(c, name="advfe_operators_set_coefficient")
+            import
+            type(c_ptr), value :: operators, values
+            integer(c_int), value :: coefficient, location
+        end function
+
+        integer(c_int) function c_operators_set_weight_span(operators, location, start_time, &
+                start_weight, end_time, end_weight) &
+                bind(c, name="advfe_operators_set_weight_span")
+            import
+            type(c_ptr), value :: operators, start_weight, end_weight
+            integer(c_int), value :: location
+            real(c_double), value :: start_time, end_time
+        end function
+
+        integer(c_int) function c_operators_set_motion(operators, start_time, start_coordinates, &
+                end_time, end_coordinates) &
+                bind(c, name="advfe_operators_set_motion")
+            import
+            type(c_ptr), value :: operators, start_coordinates, end_coordinates
+            real(c_double), value :: start_time, end_time
+        end function
+
+        integer(c_int) function c_operators_correction_size(operators, size) &
+                bind(c, name="advfe_operators_correction_size")
+            import
+            type(c_ptr), value :: operators
+            real(c_double), intent(out) :: size
+        end function
+
         integer(c_int) function c_operators_set_form(operators, form) &
                 bind(c, name="advfe_operators_set_form")
             import
@@ -284,6 +322,14 @@ module advfe_c_solver
             type(c_funptr), value :: callback
         end function
 
+        integer(c_int) function c_stepper_set_flow_callback(stepper, kind, callback, context) &
+                bind(c, name="advfe_stepper_set_flow_callback")
+            import
+            type(c_ptr), value :: stepper, context
+            integer(c_int), value :: kind
+            type(c_funptr), value :: callback
+        end function
+
         integer(c_int) function c_stepper_set_monitor(stepper, interval, monitor, context) &
                 bind(c, name="advfe_stepper_set_monitor")
             import
@@ -357,6 +403,13 @@ module advfe_c_solver
                 bind(c, name="advfe_stepper_placed_mass")
             import
             type(c_ptr), value :: stepper, values
+        end function
+
+        integer(c_int) function c_stepper_boundary_flux(stepper, label, values) &
+                bind(c, name="advfe_stepper_boundary_flux")
+            import
+            type(c_ptr), value :: stepper, values
+            integer(c_int), value :: label
         end function
 
         integer(c_int) function c_stepper_counter(stepper, counter, value) &

@@ -17,7 +17,7 @@ module advfe_callbacks
             class(*), intent(inout) :: context
         end function
 
-        ! values(node_count, field_count), or (dimension, node_count) for a velocity.
+        ! values(node_count, field_count), or for a velocity the shape that its setter takes.
         integer function advfe_time_function(time, values, context)
             import
             real(c_double), intent(in) :: time

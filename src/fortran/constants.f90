@@ -28,10 +28,29 @@ module advfe_constants
     integer(c_int), parameter :: ADVFE_FORM_SYMMETRIC = 0
     integer(c_int), parameter :: ADVFE_FORM_CONSERVATIVE = 1
     integer(c_int), parameter :: ADVFE_FORM_CONVECTIVE = 2
+    integer(c_int), parameter :: ADVFE_FORM_BALANCED = 3
 
     ! advfe_boundary
     integer(c_int), parameter :: ADVFE_BOUNDARY_WALL = 0
     integer(c_int), parameter :: ADVFE_BOUNDARY_OPEN = 1
+    integer(c_int), parameter :: ADVFE_BOUNDARY_FIXED = 2
+
+    ! advfe_location
+    integer(c_int), parameter :: ADVFE_ON_NODES = 0
+    integer(c_int), parameter :: ADVFE_ON_CELLS = 1
+
+    ! advfe_coefficient
+    integer(c_int), parameter :: ADVFE_COEFFICIENT_WEIGHT = 0
+    integer(c_int), parameter :: ADVFE_COEFFICIENT_DIFFUSION = 1
+    integer(c_int), parameter :: ADVFE_COEFFICIENT_DIFFUSION_TENSOR = 2
+    integer(c_int), parameter :: ADVFE_COEFFICIENT_DECAY = 3
+    integer(c_int), parameter :: ADVFE_COEFFICIENT_WELLS = 4
+
+    ! advfe_velocity_kind
+    integer(c_int), parameter :: ADVFE_VELOCITY_NODAL = 0
+    integer(c_int), parameter :: ADVFE_VELOCITY_CELL = 1
+    integer(c_int), parameter :: ADVFE_VELOCITY_STREAM_FUNCTION = 2
+    integer(c_int), parameter :: ADVFE_VELOCITY_FACET_FLUXES = 3
 
     ! advfe_scheme
     integer(c_int), parameter :: ADVFE_SCHEME_EULER = 0
@@ -99,4 +118,6 @@ module advfe_constants
     integer(c_int), parameter :: ADVFE_BALANCE_INFLOW = 0
     integer(c_int), parameter :: ADVFE_BALANCE_OUTFLOW = 1
     integer(c_int), parameter :: ADVFE_BALANCE_SOURCE = 2
+    integer(c_int), parameter :: ADVFE_BALANCE_DECAY = 3
+    integer(c_int), parameter :: ADVFE_BALANCE_DILUTION = 4
 end module

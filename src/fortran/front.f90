@@ -7,9 +7,10 @@ module advfe
     use advfe_callbacks, only: advfe_point_function, advfe_time_function, advfe_monitor
     use advfe_meshes
     use advfe_operations
+    use advfe_coefficients
     use advfe_schemes
     use advfe_steppers
     use advfe_output
     implicit none
-    private :: mesh_handle, operators_handle, operators_mesh
+    private :: mesh_handle, operators_handle, operators_mesh, velocity_extents
 end module

@@ -18,6 +18,7 @@ fortran_modules = {
   'callbacks.f90': 'advfe_callbacks',
   'mesh.f90': 'advfe_meshes',
   'operators.f90': 'advfe_operations',
+  'coefficients.f90': 'advfe_coefficients',
   'scheme.f90': 'advfe_schemes',
   'stepper.f90': 'advfe_steppers',
   'output.f90': 'advfe_output',

@@ -13,11 +13,12 @@ module advfe_operations
             advfe_operators_set_velocity, advfe_operators_set_cell_velocity, &
             advfe_operators_set_stream_function, advfe_operators_set_form, &
             advfe_operators_set_boundary, advfe_operators_apply, advfe_operators_entry_count, &
-            advfe_operators_export_csr, advfe_operators_kernel
+            advfe_operators_export_csr, advfe_operators_kernel, &
+            advfe_operators_set_facet_fluxes, advfe_operators_correction_size
     public :: advfe_field_project, advfe_field_norm, advfe_field_inner_product, &
             advfe_field_integral, advfe_field_from_density, advfe_field_to_density
     public :: advfe_spectrum, advfe_spectrum_create, advfe_spectrum_free, advfe_spectrum_bound
-    public :: operators_handle, operators_mesh
+    public :: operators_handle, operators_mesh, velocity_extents
 
     type :: advfe_operators
         private
@@ -41,6 +42,25 @@ contains
     pure type(advfe_mesh) function operators_mesh(operators)
         type(advfe_operators), intent(in) :: operators
         operators_mesh = operators%mesh
+    end function
+
+    ! The shape of the array that gives a velocity of one of the four kinds.
+    function velocity_extents(operators, kind) result(extents)
+        type(advfe_operators), intent(in) :: operators
+        integer(c_int), intent(in) :: kind
+        integer(c_int32_t) :: extents(2)
+        associate (mesh => operators%mesh)
+            select case (kind)
+            case (ADVFE_VELOCITY_NODAL)
+                extents = [advfe_mesh_dimension(mesh), advfe_mesh_node_count(mesh)]
+            case (ADVFE_VELOCITY_CELL)
+                extents = [advfe_mesh_dimension(mesh), advfe_mesh_cell_count(mesh)]
+            case (ADVFE_VELOCITY_STREAM_FUNCTION)
+                extents = [advfe_mesh_node_count(mesh), 1]
+            case default
+                extents = [advfe_mesh_nodes_per_cell(mesh), advfe_mesh_cell_count(mesh)]
+            end select
+        end associate
     end function
 
     integer(c_int) function check_field(operators, name, field) result(status)
@@ -96,6 +116,23 @@ contains
         if (status /= ADVFE_OK) return
         status = passed(c_operators_set_stream_function(operators%handle, &
                 address_of(nodal_values, copy)))
+    end function
+
+    integer(c_int) function advfe_operators_set_facet_fluxes(operators, fluxes) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(in), target :: fluxes(..)
+        real(c_double), allocatable, target :: copy(:)
+        integer(c_int32_t) :: extents(2)
+        extents = velocity_extents(operators, ADVFE_VELOCITY_FACET_FLUXES)
+        status = check_vectors("fluxes", fluxes, extents(1), extents(2))
+        if (status /= ADVFE_OK) return
+        status = passed(c_operators_set_facet_fluxes(operators%handle, address_of(fluxes, copy)))
+    end function
+
+    integer(c_int) function advfe_operators_correction_size(operators, size) result(status)
+        type(advfe_operators), intent(in) :: operators
+        real(c_double), intent(out) :: size
+        status = passed(c_operators_correction_size(operators%handle, size))
     end function
 
     integer(c_int) function advfe_operators_set_form(operators, form) result(status)

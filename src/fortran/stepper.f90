@@ -20,8 +20,11 @@ module advfe_steppers
             advfe_stepper_advance, advfe_stepper_advance_to, advfe_stepper_interrupt, &
             advfe_stepper_invariant, advfe_stepper_balance, advfe_stepper_counter, &
             advfe_stepper_set_range, advfe_stepper_set_fractions, advfe_stepper_placed_mass
+    public :: advfe_stepper_set_flow_callback, advfe_stepper_boundary_flux
 
-    integer, parameter :: INFLOW = 1, SOURCE = 2, MONITORING = 3, VELOCITY = 4
+    ! The roles of callbacks. Each kind of velocity has its own shape, and so the role FLOW + kind.
+    integer, parameter :: INFLOW = 1, SOURCE = 2, MONITORING = 3, FLOW = 4
+    integer, parameter :: LAST_VELOCITY_KIND = ADVFE_VELOCITY_FACET_FLUXES
 
     type :: advfe_stepper
         private
@@ -49,19 +52,20 @@ contains
         integer(c_int), intent(in) :: scheme, mass
         real(c_double), intent(in) :: step
         type(advfe_stepper), intent(out) :: stepper
-        integer :: failure
+        integer :: failure, kind
         status = passed(c_stepper_create(operators_handle(operators), scheme, mass, step, &
                 stepper%handle))
         if (status /= ADVFE_OK) return
-        allocate (stepper%records(VELOCITY), stat=failure)
+        allocate (stepper%records(FLOW + LAST_VELOCITY_KIND), stat=failure)
         if (failure /= 0) then
             call advfe_stepper_free(stepper)
             status = out_of_memory("a stepper")
             return
         end if
         stepper%node_count = advfe_mesh_node_count(operators_mesh(operators))
-        stepper%records(VELOCITY)%extents = [advfe_mesh_dimension(operators_mesh(operators)), &
-                stepper%node_count]
+        do kind = 0, LAST_VELOCITY_KIND
+            stepper%records(FLOW + kind)%extents = velocity_extents(operators, kind)
+        end do
         call note_field_count(stepper)
     end function
 
@@ -188,8 +192,22 @@ contains
         type(advfe_stepper), intent(in) :: stepper
         procedure(advfe_time_function), optional :: callback
         class(*), target, optional :: context
-        status = set_time_function(stepper, c_stepper_set_velocity_callback, VELOCITY, callback, &
-                context)
+        status = set_time_function(stepper, c_stepper_set_velocity_callback, &
+                FLOW + ADVFE_VELOCITY_NODAL, callback, context)
+    end function
+
+    integer(c_int) function advfe_stepper_set_flow_callback(stepper, kind, callback, context) &
+            result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: kind
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        integer :: role
+        ! C refuses a kind that is out of range, and then keeps no address.
+        role = FLOW + max(0, min(kind, LAST_VELOCITY_KIND))
+        status = passed(c_stepper_set_flow_callback(stepper%handle, kind, entry_of(callback), &
+                record_address(stepper, role)))
+        if (status == ADVFE_OK) call keep_time_function(stepper, role, callback, context)
     end function
 
     ! Fields count from 1.
@@ -323,6 +341,17 @@ contains
         call copy_back(values, copy)
     end function
 
+    integer(c_int) function advfe_stepper_boundary_flux(stepper, label, values) result(status)
+        type(advfe_stepper), intent(in) :: stepper
+        integer(c_int), intent(in) :: label
+        real(c_double), intent(inout), target :: values(..)
+        real(c_double), allocatable, target :: copy(:)
+        status = check_fields("values", values, advfe_stepper_field_count(stepper), 1)
+        if (status /= ADVFE_OK) return
+        status = passed(c_stepper_boundary_flux(stepper%handle, label, address_of(values, copy)))
+        call copy_back(values, copy)
+    end function
+
     integer(c_int) function advfe_stepper_counter(stepper, counter, value) result(status)
         type(advfe_stepper), intent(in) :: stepper
         integer(c_int), intent(in) :: counter
@@ -379,12 +408,23 @@ contains
         integer, intent(in) :: role
         procedure(advfe_time_function), optional :: callback
         class(*), target, optional :: context
-        type(c_funptr) :: entry_point
-        entry_point = c_null_funptr
-        if (present(callback)) entry_point = c_funloc(enter_time_function)
-        status = passed(setter(stepper%handle, entry_point, record_address(stepper, role)))
-        if (status /= ADVFE_OK .or. .not. present(callback)) return
+        status = passed(setter(stepper%handle, entry_of(callback), record_address(stepper, role)))
+        if (status == ADVFE_OK) call keep_time_function(stepper, role, callback, context)
+    end function
+
+    type(c_funptr) function entry_of(callback)
+        procedure(advfe_time_function), optional :: callback
+        entry_of = c_null_funptr
+        if (present(callback)) entry_of = c_funloc(enter_time_function)
+    end function
+
+    subroutine keep_time_function(stepper, role, callback, context)
+        type(advfe_stepper), intent(in) :: stepper
+        integer, intent(in) :: role
+        procedure(advfe_time_function), optional :: callback
+        class(*), target, optional :: context
+        if (.not. present(callback)) return
         stepper%records(role)%of_time => callback
         call keep_context(stepper%records(role), context)
-    end function
+    end subroutine
 end module

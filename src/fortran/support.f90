@@ -6,7 +6,8 @@ module advfe_support
     implicit none
     private
     public :: advfe_last_error, advfe_status_name, advfe_version, advfe_version_number
-    public :: from_c, to_c, passed, refused, out_of_memory, check_fields, check_vectors
+    public :: from_c, to_c, passed, refused, out_of_memory, check_fields, check_vectors, &
+            check_tensors
 
     ! The message of a failure that was found here. It is blank if C had the last failure.
     character(len=300), save :: own_message = ""
@@ -127,5 +128,17 @@ contains
         real(c_double), intent(in) :: array(..)
         integer(c_int32_t), intent(in) :: dimension, count
         status = check_array(name, array, count, "first", dimension)
+    end function
+
+    ! Tensors are interleaved too: (dimension, dimension, count), or (dimension**2, count).
+    integer(c_int) function check_tensors(name, array, dimension, count) result(status)
+        character(len=*), intent(in) :: name
+        real(c_double), intent(in) :: array(..)
+        integer(c_int32_t), intent(in) :: dimension, count
+        if (rank(array) > 2) then
+            status = check_vectors(name, array, dimension, dimension*count)
+        else
+            status = check_vectors(name, array, dimension**2, count)
+        end if
     end function
 end module

@@ -5,7 +5,7 @@ if have_fortran
   # which are renewed with the module.
   fortran_copies = {}
   foreach file : ['checks.f90', 'test_mesh.f90', 'test_operators.f90', 'test_stepper.f90',
-      'test_arrays.f90', '../../examples/model_problem.f90']
+      'test_arrays.f90', 'test_transport.f90', '../../examples/model_problem.f90']
     fortran_copies += {filesystem.stem(file): custom_target(input: [file, fortran_whole],
       output: filesystem.name(file), command: ['cp', '@INPUT0@', '@OUTPUT@'])}
   endforeach
@@ -14,7 +14,7 @@ if have_fortran
   # Callbacks must take every argument, needed or not. Hosts often trap floating-point exceptions.
   fortran_test_arguments = fortran.get_supported_arguments(
     '-Wno-unused-dummy-argument', '-fcheck=all', '-ffpe-trap=zero,invalid,overflow')
-  foreach name : ['mesh', 'operators', 'stepper', 'arrays']
+  foreach name : ['mesh', 'operators', 'stepper', 'arrays', 'transport']
     test('fortran ' + name, executable('test_fortran_' + name, fortran_copies['test_' + name],
         fortran_args: fortran_test_arguments,
         link_with: fortran_checks,
@@ -50,6 +50,7 @@ if have_python
     'covers the API': 'test_python_api.py',
     'handles': 'test_handles.py',
     'stepper': 'test_stepper.py',
+    'transport': 'test_transport.py',
     'signals': 'test_signals.py',
     'example': meson.project_source_root() / 'examples' / 'model_problem.py',
   }

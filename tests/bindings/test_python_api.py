@@ -1,6 +1,7 @@
 """Holds the Python package to the C headers."""
 
 import ctypes
+import os
 import re
 import unittest
 from pathlib import Path
@@ -29,7 +30,7 @@ def signature_as_ctypes(signature):
 
 
 def class_of(c_name):
-    return getattr(advfe, c_name.removeprefix("advfe_").title())
+    return getattr(advfe, c_name.removeprefix("advfe_").title().replace("_", ""))
 
 
 class PythonApi(unittest.TestCase):
@@ -52,7 +53,8 @@ class PythonApi(unittest.TestCase):
 
     def test_enums_have_their_values(self):
         for name, constants in headers.enums().items():
-            expected = {constant.removeprefix(name.upper() + "_").removeprefix("ADVFE_"): value
+            shared_words = os.path.commonprefix(list(constants)).rpartition("_")[0]
+            expected = {constant.removeprefix(shared_words + "_"): value
                         for constant, value in constants.items()}
             self.assertEqual(dict(class_of(name).__members__), expected)
 

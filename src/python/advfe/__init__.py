@@ -7,7 +7,8 @@ NumPy array with one value per node, and nodes count from 0.
 from . import _library
 from .constants import (
     ALL_FIELDS, ALL_LABELS, MAX_CELLS, MAX_FIELDS, MAX_NEIGHBOURS, MAX_NODES, Balance, Bound,
-    Boundary, Counter, Form, Mass, Matrix, Option, Solver, Status)
+    Boundary, Coefficient, Counter, Form, Location, Mass, Matrix, Option, Solver, Status,
+    VelocityKind)
 from .errors import (
     ArgumentError, CallbackError, Error, FileError, FormatError, LimitError, MeshError,
     OutOfMemoryError, SolverError, UnstableError, UnsupportedError)
@@ -20,8 +21,8 @@ from .stepper import Stepper
 
 __all__ = [
     "ALL_FIELDS", "ALL_LABELS", "MAX_CELLS", "MAX_FIELDS", "MAX_NEIGHBOURS", "MAX_NODES",
-    "Balance", "Bound", "Boundary", "Counter", "Form", "Mass", "Matrix", "Option", "Scheme",
-    "Solver", "Status",
+    "Balance", "Bound", "Boundary", "Coefficient", "Counter", "Form", "Location", "Mass", "Matrix",
+    "Option", "Scheme", "Solver", "Status", "VelocityKind",
     "ArgumentError", "CallbackError", "Error", "FileError", "FormatError", "LimitError",
     "MeshError", "OutOfMemoryError", "SolverError", "UnstableError", "UnsupportedError",
     "Mesh", "Operators", "Series", "Snapshot", "Spectrum", "Stepper", "version", "version_number",

@@ -52,6 +52,7 @@ class Form(Choice):
     SYMMETRIC = 0
     CONSERVATIVE = 1
     CONVECTIVE = 2
+    BALANCED = 3
 
 
 class Boundary(Choice):
@@ -59,6 +60,33 @@ class Boundary(Choice):
 
     WALL = 0
     OPEN = 1
+    FIXED = 2
+
+
+class Location(Choice):
+    """Where the values of a coefficient lie."""
+
+    NODES = 0
+    CELLS = 1
+
+
+class Coefficient(Choice):
+    """The coefficients of the equation."""
+
+    WEIGHT = 0
+    DIFFUSION = 1
+    DIFFUSION_TENSOR = 2
+    DECAY = 3
+    WELLS = 4
+
+
+class VelocityKind(Choice):
+    """The ways to give a velocity."""
+
+    NODAL = 0
+    CELL = 1
+    STREAM_FUNCTION = 2
+    FACET_FLUXES = 3
 
 
 class Bound(Choice):
@@ -109,3 +137,5 @@ class Balance(Choice):
     INFLOW = 0
     OUTFLOW = 1
     SOURCE = 2
+    DECAY = 3
+    DILUTION = 4

@@ -12,9 +12,23 @@ from . import _calls, _convert as convert
 from ._convert import Reals, pointer
 from ._handle import Handle, address
 from ._library import PointFunction, library
-from .constants import Boundary, Form, Mass, Matrix
+from .constants import Boundary, Coefficient, Form, Location, Mass, Matrix, VelocityKind
 from .errors import check
 from .mesh import Mesh
+
+
+def velocity_shape(mesh: Mesh, kind: VelocityKind) -> tuple[int, ...]:
+    """The shape of the array that gives a velocity."""
+    return {
+        VelocityKind.NODAL: (mesh.node_count, mesh.dimension),
+        VelocityKind.CELL: (mesh.cell_count, mesh.dimension),
+        VelocityKind.STREAM_FUNCTION: (mesh.node_count,),
+        VelocityKind.FACET_FLUXES: (mesh.cell_count, mesh.nodes_per_cell),
+    }[kind]
+
+
+def _optional(values: ArrayLike | None, name: str, shape: convert.Shape) -> Any:
+    return None if values is None else pointer(convert.reals(values, name, shape))
 
 
 class Operators(Handle):
@@ -41,6 +55,12 @@ class Operators(Handle):
     def _field(self, values: ArrayLike, name: str) -> Any:
         return pointer(convert.reals(values, name, (self.mesh.node_count,)))
 
+    def _velocity(self, values: ArrayLike, name: str, kind: VelocityKind) -> Any:
+        return pointer(convert.reals(values, name, velocity_shape(self.mesh, kind)))
+
+    def _place_count(self, location: Location) -> int:
+        return self.mesh.node_count if location is Location.NODES else self.mesh.cell_count
+
     def _new_field(self, function: Any, *arguments: Any) -> Reals:
         field = np.zeros(self.mesh.node_count)
         check(function(self._pointer, *arguments, pointer(field)))
@@ -51,20 +71,65 @@ class Operators(Handle):
 
     def set_velocity(self, nodal_velocity: ArrayLike) -> None:
         """Sets a continuous, piecewise linear velocity, (node_count, dimension)."""
-        shape = (self.mesh.node_count, self.mesh.dimension)
         check(library.advfe_operators_set_velocity(
-            self._pointer, pointer(convert.reals(nodal_velocity, "nodal_velocity", shape))))
+            self._pointer, self._velocity(nodal_velocity, "nodal_velocity", VelocityKind.NODAL)))
 
     def set_cell_velocity(self, cell_velocity: ArrayLike) -> None:
         """Sets a velocity that is constant on each cell, (cell_count, dimension)."""
-        shape = (self.mesh.cell_count, self.mesh.dimension)
         check(library.advfe_operators_set_cell_velocity(
-            self._pointer, pointer(convert.reals(cell_velocity, "cell_velocity", shape))))
+            self._pointer, self._velocity(cell_velocity, "cell_velocity", VelocityKind.CELL)))
 
     def set_stream_function(self, nodal_values: ArrayLike) -> None:
         """Sets the velocity (∂ψ/∂y, −∂ψ/∂x) on a plane mesh of triangles."""
         check(library.advfe_operators_set_stream_function(
             self._pointer, self._field(nodal_values, "nodal_values")))
+
+    def set_facet_fluxes(self, fluxes: ArrayLike) -> None:
+        """Sets the flux out of each cell through each facet, (cell_count, nodes_per_cell).
+
+        Facet k lies opposite the cell's node k.
+        """
+        check(library.advfe_operators_set_facet_fluxes(
+            self._pointer, self._velocity(fluxes, "fluxes", VelocityKind.FACET_FLUXES)))
+
+    def set_coefficient(self, coefficient: Coefficient | str, location: Location | str,
+                        values: ArrayLike | None) -> None:
+        """Sets a value, or a (dimension, dimension) tensor, on each node or cell.
+
+        None restores the default.
+        """
+        which = convert.choice(Coefficient, coefficient)
+        where = convert.choice(Location, location)
+        shape: convert.Shape = (self._place_count(where),)
+        if which is Coefficient.DIFFUSION_TENSOR:
+            shape += (self.mesh.dimension, self.mesh.dimension)
+        check(library.advfe_operators_set_coefficient(
+            self._pointer, which, where, _optional(values, "values", shape)))
+
+    def set_weight_span(self, location: Location | str, start_time: float,
+                        start_weight: ArrayLike | None, end_time: float,
+                        end_weight: ArrayLike | None) -> None:
+        """Sets a weight that is linear between two times. None for both ends the span."""
+        where = convert.choice(Location, location)
+        shape = (self._place_count(where),)
+        check(library.advfe_operators_set_weight_span(
+            self._pointer, where,
+            convert.real(start_time, "start_time"), _optional(start_weight, "start_weight", shape),
+            convert.real(end_time, "end_time"), _optional(end_weight, "end_weight", shape)))
+
+    def set_motion(self, start_time: float, start_coordinates: ArrayLike | None, end_time: float,
+                   end_coordinates: ArrayLike | None) -> None:
+        """Sets coordinates that are linear between two times. None for both ends the motion."""
+        shape = (self.mesh.node_count, self.mesh.dimension)
+        check(library.advfe_operators_set_motion(
+            self._pointer, convert.real(start_time, "start_time"),
+            _optional(start_coordinates, "start_coordinates", shape),
+            convert.real(end_time, "end_time"),
+            _optional(end_coordinates, "end_coordinates", shape)))
+
+    def correction_size(self) -> float:
+        """The correction that balancing makes, or would make, relative to the flow."""
+        return self._number(library.advfe_operators_correction_size)
 
     def set_form(self, form: Form | str) -> None:
         """Sets the form of the equation."""
@@ -72,9 +137,8 @@ class Operators(Handle):
 
     def set_boundary(self, label: int | str, kind: Boundary | str) -> None:
         """Sets the kind of the facets with a label: its number, its name, or ALL_LABELS."""
-        number = self.mesh.find_label(label) if isinstance(label, str) else label
         check(library.advfe_operators_set_boundary(
-            self._pointer, convert.integer(number, "label"), convert.choice(Boundary, kind)))
+            self._pointer, self.mesh._label_number(label), convert.choice(Boundary, kind)))
 
     def apply(self, matrix: Matrix | str, x: ArrayLike) -> Reals:
         """The product of a matrix and a field."""

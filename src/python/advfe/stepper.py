@@ -12,9 +12,9 @@ from . import _calls, _convert as convert
 from ._convert import Reals, pointer
 from ._handle import Handle, address
 from ._library import MonitorFunction, TimeFunction, library
-from .constants import Balance, Counter, Mass, Option, Solver
+from .constants import Balance, Counter, Mass, Option, Solver, VelocityKind
 from .errors import ArgumentError, check
-from .operators import Operators
+from .operators import Operators, velocity_shape
 from .scheme import Scheme
 
 OfTime = Callable[[float], ArrayLike]
@@ -34,7 +34,7 @@ class Stepper(Handle):
             ctypes.c_void_p, library.advfe_stepper_create,
             address(operators, Operators, "operators"), convert.choice(Scheme, scheme),
             convert.choice(Mass, mass), convert.real(step, "step"))
-        self._vector_shape = (operators.mesh.node_count, operators.mesh.dimension)
+        self._mesh = operators.mesh
         # Callbacks share this list. Referring to the stepper instead would delay its collection.
         self._field_shape = [1, operators.mesh.node_count]
         # C holds only the addresses of the callbacks.
@@ -144,7 +144,17 @@ class Stepper(Handle):
     def set_velocity_callback(self, function: OfTime | None) -> None:
         """Pulls the velocity from function(time), which returns (node_count, dimension) values."""
         self._set_time_function(library.advfe_stepper_set_velocity_callback, "velocity", function,
-                                list(self._vector_shape))
+                                list(velocity_shape(self._mesh, VelocityKind.NODAL)))
+
+    def set_flow_callback(self, kind: VelocityKind | str, function: OfTime | None) -> None:
+        """Pulls a velocity of any kind: function(time) returns what that kind's setter takes."""
+        which = convert.choice(VelocityKind, kind)
+
+        def setter(stepper: Any, callback: Any, context: Any) -> Any:
+            return library.advfe_stepper_set_flow_callback(stepper, which, callback, context)
+
+        self._set_time_function(setter, "velocity", function,
+                                list(velocity_shape(self._mesh, which)))
 
     def set_range(self, field: int, lower: float, upper: float) -> None:
         """Keeps a field, or ALL_FIELDS, within a range. Two infinite sides take it away."""
@@ -210,6 +220,14 @@ class Stepper(Handle):
     def placed_mass(self) -> Reals:
         """For each field, the mass that its range has placed, and not moved to neighbours."""
         return self._results(library.advfe_stepper_placed_mass, self.field_count)
+
+    def boundary_flux(self, label: int | str) -> Reals:
+        """For each field, the net amount that has left through a label over all steps so far.
+
+        The label is a number, a name, or ALL_LABELS.
+        """
+        return self._results(library.advfe_stepper_boundary_flux, self.field_count,
+                             self._mesh._label_number(label))
 
     def counter(self, counter: Counter | str) -> int:
         """Reads a counter."""

@@ -78,7 +78,7 @@ static double unit_near(double size) {
 
 /* The error that a tile may keep in the end: its share of what is allowed. */
 static double final_threshold(const afe_run *run, const afe_field_state *field) {
-    const double most = 0x1p500; /* whose square is still finite */
+    const double most = 0x1p400; /* plan_round() multiplies its square by up to 2^120 */
     const double unit = field->vectors.unit, allowed = afe_larger(field->allowed, least_unit);
     const double in_units = allowed / most < unit ? allowed / unit : most;
     return in_units * in_units / (double)run->tile_count;

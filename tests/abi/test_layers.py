@@ -39,7 +39,8 @@ class Layers(unittest.TestCase):
     maxDiff = None
 
     def test_every_source_is_seen(self) -> None:
-        optional = ("lib/kernels/avx",) + (() if "advfe-petsc" in LIBRARIES else ("src/petsc/",))
+        # Each processor has its own kernels.
+        optional = ("lib/kernels/",) + (() if "advfe-petsc" in LIBRARIES else ("src/petsc/",))
         self.assertEqual([name for name in TEXTS if name.endswith(".c") and name not in CALLS
                           and not name.startswith(optional)], [])
 

@@ -56,6 +56,7 @@ numerical_suites = {
   'range': ['unit', 'unit'],
   'range_errors': ['unit'],
   'periodic': ['unit'],
+  'stiff': ['unit'],
   'conservation': ['long', 'long'],
   'properties': ['long'],
   'paper': ['long'],

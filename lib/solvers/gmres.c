@@ -67,6 +67,12 @@ static double norm(const problem *one, vector x) {
     return length;
 }
 
+static void precondition(const problem *one, vector x) {
+    for (int part = 0; part < one->parts && one->job->precondition; part++) {
+        one->job->precondition(one->job->context, x.part[part]);
+    }
+}
+
 /* One cycle, from a residual of the given length in the first basis vector. */
 static void cycle(const problem *one, double length, double goal) {
     double complex columns[AFE_GMRES_BASIS][AFE_GMRES_BASIS], cosine[AFE_GMRES_BASIS];
@@ -78,6 +84,7 @@ static void cycle(const problem *one, double length, double goal) {
         const vector next = basis(one, count + 1);
         update(one, 1 / length, basis(one, count), 0, next);
         apply(one, basis(one, count), next);
+        precondition(one, next);
         for (int k = 0; k <= count; k++) {
             column[k] = inner(one, basis(one, k), next);
             update(one, 1, next, -column[k], basis(one, k));
@@ -106,13 +113,19 @@ static void cycle(const problem *one, double length, double goal) {
 
 /* The error allowed is relative to the solution too, since the caller's reference may be zero. */
 static advfe_status solve_field(const problem *one, double allowed) {
-    enum { MOST_CYCLES = AFE_MOST_ITERATIONS / AFE_GMRES_BASIS, PATIENCE = 100 };
+    /* A preconditioner that helps at all needs few cycles, but may be linear only to single
+     * precision. */
+    const bool is_plain = !one->job->precondition;
+    const int most_cycles = is_plain ? AFE_MOST_ITERATIONS / AFE_GMRES_BASIS : 50;
+    const int patience = is_plain ? 100 : 5;
+    const double cycle_reduction = is_plain ? 0x1p-50 : 0x1p-20;
     const afe_ellipse spectrum = one->job->spectrum;
-    const double first = norm(one, one->b), least_goal = 1e-305;
-    double length = first, last = INFINITY;
     update(one, 0, one->x, 0, one->b);
     update(one, 0, basis(one, 0), 1, one->b);
-    for (int cycles = 0; cycles < MOST_CYCLES && isfinite(length); cycles++) {
+    precondition(one, basis(one, 0));
+    const double first = norm(one, basis(one, 0)), least_goal = 1e-305;
+    double length = first, last = INFINITY;
+    for (int cycles = 0; cycles < most_cycles && isfinite(length); cycles++) {
         const double solution = cycles > 0 ? norm(one, one->x) : 0;
         const double rounding = afe_iteration_floor(spectrum) * spectrum.low * solution;
         const double goal =
@@ -121,13 +134,14 @@ static advfe_status solve_field(const problem *one, double allowed) {
             return ADVFE_OK;
         }
         /* Give up early if, at the pace so far, the limit would come first. */
-        if (cycles >= PATIENCE && log(length / first) / cycles > log(goal / first) / MOST_CYCLES) {
+        if (cycles >= patience && log(length / first) / cycles > log(goal / first) / most_cycles) {
             break;
         }
         last = length;
-        cycle(one, length, fmax(goal / 2, 0x1p-50 * length));
+        cycle(one, length, fmax(goal / 2, cycle_reduction * length));
         apply(one, one->x, basis(one, 0));
         update(one, -1, basis(one, 0), 1, one->b);
+        precondition(one, basis(one, 0));
         length = norm(one, basis(one, 0));
     }
     return AFE_FAIL(ADVFE_ERROR_SOLVER,

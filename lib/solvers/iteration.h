@@ -26,6 +26,10 @@ typedef struct {
     afe_unknowns unknowns; /* b and x are distinct */
     double *work;
     int64_t *iterations; /* is increased */
+
+    /* For GMRES: turns one real vector into nearly the system's inverse times it; or NULL. */
+    void (*precondition)(const void *context, double *x);
+    const void *context;
 } afe_iteration;
 
 enum { AFE_MOST_ITERATIONS = 200000, AFE_GMRES_BASIS = 20 };

@@ -51,6 +51,10 @@ typedef struct afe_operator {
     bool is_definite;          /* symmetric and positive definite */
     double phase;              /* of the weight on K */
     afe_enclosure spectrum;
+    /* If it has stiffness: a definite matrix that is like it but for advection, and the latest
+     * revision that this depends on. */
+    afe_entries stiff_part;
+    uint64_t stiff_revision;
     double
         factor_entries; /* about how many one triangle of its factor would have, over all ranks */
 } afe_operator;

@@ -1,4 +1,5 @@
 src_sources += files('algebra.c', 'entry.c', 'export.c', 'field.c', 'measures.c', 'products.c',
   'spectra.c', 'systems.c',
   'local/backend.c', 'local/cache.c', 'local/direct.c', 'local/eigenvalues.c',
-  'local/polynomial.c', 'local/relaxation.c', 'local/solve.c', 'local/potential.c', 'local/state.c')
+  'local/polynomial.c', 'local/relaxation.c', 'local/solve.c', 'local/multigrid.c', 'local/potential.c',
+  'local/state.c')

@@ -40,6 +40,19 @@ static advfe_status enclose(afe_algebra *algebra, afe_system system, afe_enclosu
     return ADVFE_OK;
 }
 
+/* B + weight × E. */
+static advfe_status describe_stiff_part(afe_algebra *algebra, double weight, afe_operator *matrix) {
+    afe_flow *flow = algebra->flow;
+    afe_blend *blend = &matrix->stiff_part.blend;
+    const uint64_t of_masses = flow->masses->revision, of_medium = flow->setting.medium.revision;
+    matrix->stiff_revision = of_masses > of_medium ? of_masses : of_medium;
+    AFE_TRY(afe_entries_of(algebra, (afe_sum){.mass = 1}, &matrix->stiff_part));
+    blend->weights[blend->count] = weight;
+    return afe_flow_matrix(flow,
+                           afe_has_cut_off(algebra) ? AFE_MATRIX_FREE_E : AFE_MATRIX_DISSIPATION,
+                           &blend->values[blend->count++]);
+}
+
 static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operator *matrix) {
     afe_flow *flow = algebra->flow;
     const int parts = system.imaginary != 0 ? 2 : 1;
@@ -58,7 +71,11 @@ static advfe_status describe(afe_algebra *algebra, afe_system system, afe_operat
     if (system.advection != 0 || system.imaginary != 0) {
         AFE_TRY(afe_flow_matrix(flow, afe_system_k(algebra), &matrix->unsymmetric));
     }
-    return enclose(algebra, system, &matrix->spectrum);
+    AFE_TRY(enclose(algebra, system, &matrix->spectrum));
+    if (matrix->spectrum.stiffness == 0) {
+        return ADVFE_OK;
+    }
+    return describe_stiff_part(algebra, hypot(system.advection, system.imaginary), matrix);
 }
 
 static advfe_status divide_by_diagonal(const afe_algebra *algebra, const double *load, double *x) {

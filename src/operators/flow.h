@@ -18,8 +18,9 @@ typedef enum {
     AFE_MATRIX_DISSIPATION, /* E, the part of Y from diffusion and decay */
     AFE_MATRIX_LOSS,        /* the part of Y that cannot add to the norm: E + (B⁺ + B⁻)/2 */
     AFE_MATRIX_G,
-    /* K and M with each fixed node cut off from all others, and at rest. */
+    /* K, E and M with each fixed node cut off from all others, and at rest. */
     AFE_MATRIX_FREE_K,
+    AFE_MATRIX_FREE_E,
     AFE_MATRIX_FREE_M,
     AFE_MATRICES
 } afe_matrix_name;

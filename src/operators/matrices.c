@@ -153,6 +153,12 @@ static advfe_status fill_free_k(afe_flow *flow, double *values) {
     return ADVFE_OK;
 }
 
+static advfe_status fill_free_e(afe_flow *flow, double *values) {
+    AFE_TRY(add_matrix(flow, AFE_MATRIX_DISSIPATION, 0, values));
+    cut_off_fixed(flow, NULL, values);
+    return ADVFE_OK;
+}
+
 static advfe_status fill_free_m(afe_flow *flow, double *values) {
     memcpy(values, flow->masses->consistent,
            (size_t)flow->domain->space.layout.value_count * sizeof *values);
@@ -169,6 +175,7 @@ static advfe_status (*const fillers[AFE_MATRICES])(afe_flow *flow, double *value
     [AFE_MATRIX_LOSS] = fill_loss,
     [AFE_MATRIX_G] = fill_g,
     [AFE_MATRIX_FREE_K] = fill_free_k,
+    [AFE_MATRIX_FREE_E] = fill_free_e,
     [AFE_MATRIX_FREE_M] = fill_free_m,
 };
 

@@ -11,11 +11,15 @@ enum { SOLVERS = 5, MOST_ITERATIONS = 200000, GMRES_BASIS = 8 };
 /* Beyond this skewness, a solve takes thousands of iterations. */
 static const double hopeless_skewness = 100;
 
-/* How a system is solved. The first three fix the pattern of its matrix and the kind of its KSP. */
+/* Beyond this stiffness beside the rest, Jacobi's iterations cost more than a multigrid's. */
+static const double multigrid_stiffness = 50;
+
+/* How a system is solved. The first four fix the pattern of its matrix and the kind of its KSP. */
 typedef struct {
     int parts;
-    bool symmetric, direct;
+    bool symmetric, direct, multigrid;
     double skewness; /* a bound on the norm of M̃⁻¹ × the system's share of K, over B's weight */
+    double stiffness; /* the same for diffusion */
 } method;
 
 typedef struct {
@@ -60,7 +64,9 @@ static advfe_status choose_method(const afe_algebra *algebra, const afe_operator
                     .symmetric = matrix->is_definite,
                     .direct = asked == ADVFE_SOLVER_AUTOMATIC ? factor_pays
                                                               : asked == ADVFE_SOLVER_DIRECT,
-                    .skewness = matrix->spectrum.radius};
+                    .skewness = matrix->spectrum.radius,
+                    .stiffness = matrix->spectrum.stiffness};
+    how->multigrid = how->stiffness > multigrid_stiffness * (1 + how->skewness);
     return how->direct ? afe_petsc_require_factor("ADVFE_SOLVER_DIRECT", "take another solver")
                        : ADVFE_OK;
 }
@@ -88,7 +94,8 @@ advfe_status afe_petsc_estimate(afe_algebra *algebra, const afe_operator *matrix
 }
 
 static bool same_kind(method a, method b) {
-    return a.parts == b.parts && a.symmetric == b.symmetric && a.direct == b.direct;
+    return a.parts == b.parts && a.symmetric == b.symmetric && a.direct == b.direct &&
+           a.multigrid == b.multigrid;
 }
 
 /* The solver that holds the system; else one of its kind that is out of date, so that memory stays
@@ -118,7 +125,7 @@ static void unpack(const afe_algebra *algebra, const afe_entries *entries, doubl
  * symmetric part, so that restarted GMRES cannot stall. */
 static void unpack_blocks(const afe_algebra *algebra, solver *one, double *values) {
     const int64_t entries = afe_csr_entries(&algebra->space->layout.graph);
-    const double angle = one->how.skewness > 1 ? -one->system.phase : 0;
+    const double angle = one->how.skewness + one->how.stiffness > 1 ? -one->system.phase : 0;
     const double c = one->turn[0] = cos(angle), s = one->turn[1] = sin(angle);
     unpack(algebra, &one->system.entries[0], values);
     if (one->how.parts == 1) {
@@ -156,7 +163,7 @@ static PetscErrorCode create_ksp(const afe_partition *partition, solver *one) {
     PetscCall(KSPSetNormType(one->ksp, one->how.direct ? KSP_NORM_NONE : KSP_NORM_DEFAULT));
     PetscCall(KSPGetPC(one->ksp, &preconditioner));
     PetscCall(one->how.direct ? afe_petsc_choose_factor(preconditioner, one->how.symmetric)
-                              : PCSetType(preconditioner, PCJACOBI));
+                              : PCSetType(preconditioner, one->how.multigrid ? PCGAMG : PCJACOBI));
     return KSPSetFromOptions(one->ksp);
 }
 
@@ -241,7 +248,8 @@ static PetscErrorCode normalize(const afe_algebra *algebra, const solver *one,
 /* The relative tolerance is what rounding allows. The options database has the last word on both.
  */
 static PetscErrorCode set_tolerances(const afe_algebra *algebra, const solver *one) {
-    double relative = fmin(2 * DBL_EPSILON * (1 + one->how.skewness), 1e-6),
+    double relative =
+               fmin(2 * DBL_EPSILON * (1 + one->how.skewness + sqrt(one->how.stiffness)), 1e-6),
            absolute = algebra->options.tolerance;
     PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_rtol", &relative, NULL));
     PetscCall(PetscOptionsGetReal(NULL, AFE_OPTIONS_PREFIX, "-ksp_atol", &absolute, NULL));

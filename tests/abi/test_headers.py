@@ -63,7 +63,8 @@ class Headers(unittest.TestCase):
         lines = subprocess.run(["nm", "--extern-only", "--defined-only", "--format=posix", ARCHIVE],
                                stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
         names = {line.split()[0] for line in lines if re.match(r"[A-Za-z]\w* [A-Za-z] ", line)}
-        self.assertEqual({name for name in names if not name.startswith("afe_")},
+        private = ("afe_", "advfe_private_")
+        self.assertEqual({name for name in names if not name.startswith(private)},
                          set(headers.functions()))
 
 

@@ -109,18 +109,22 @@ static bool gmres_applies(const afe_prospect *prospect) {
     return true;
 }
 
-static double gmres_time(const afe_prospect *prospect) {
-    const double restart_loss = 1.5; /* its iterations for each of Chebyshev's */
+double afe_gmres_iteration_time(const afe_prospect *prospect) {
     const double orthogonalization_row = 6;
     const afe_algebra *algebra = prospect->algebra;
     const int parts = prospect->matrix->parts;
-    const double iterations = afe_polynomial_iterations(prospect);
     const double orthogonalization =
         orthogonalization_row * algebra->space->size * algebra->shape.fields;
+    return parts * parts * (product_time(algebra) + orthogonalization);
+}
+
+static double gmres_time(const afe_prospect *prospect) {
+    const double restart_loss = 1.5; /* its iterations for each of Chebyshev's */
+    const double iterations = afe_polynomial_iterations(prospect);
     if (iterations > AFE_MOST_ITERATIONS) {
         return INFINITY;
     }
-    return restart_loss * iterations * parts * parts * (product_time(algebra) + orthogonalization);
+    return restart_loss * iterations * afe_gmres_iteration_time(prospect);
 }
 
 static advfe_status prepare_gmres(const afe_attempt *attempt) {
@@ -129,17 +133,25 @@ static advfe_status prepare_gmres(const afe_attempt *attempt) {
     return AFE_ENSURE(attempt->state->basis, length) ? ADVFE_OK : ADVFE_ERROR_MEMORY;
 }
 
-/* It is the last resort, so it fails with a remedy where the others give up. */
-static advfe_status solve_by_gmres(const afe_attempt *attempt, bool *gave_up) {
+advfe_status afe_run_gmres(const afe_attempt *attempt,
+                           void (*precondition)(const void *context, double *x),
+                           const void *context) {
     double allowed[ADVFE_MAX_FIELDS];
     int64_t iterations = 0;
     afe_iteration job;
-    *gave_up = false;
     AFE_TRY(pose(attempt, allowed, &iterations, &job));
     job.work = attempt->state->basis;
+    job.precondition = precondition;
+    job.context = context;
     const advfe_status status = afe_gmres_solve(&job);
     count(attempt, iterations);
     return status;
+}
+
+/* It is the last resort, so it fails with a remedy where the others give up. */
+static advfe_status solve_by_gmres(const afe_attempt *attempt, bool *gave_up) {
+    *gave_up = false;
+    return afe_run_gmres(attempt, NULL, NULL);
 }
 
 const afe_local_solver afe_gmres_solver = {ADVFE_SOLVER_ITERATIVE, gmres_applies, gmres_time,

@@ -5,7 +5,8 @@
 
 /* GMRES applies to every system and never gives up, so an iterative solver is always left. */
 static const afe_local_solver *const solvers[] = {&afe_direct_solver, &afe_relaxation_solver,
-                                                  &afe_chebyshev_solver, &afe_gmres_solver};
+                                                  &afe_chebyshev_solver, &afe_multigrid_solver,
+                                                  &afe_gmres_solver};
 
 enum { SOLVERS = sizeof solvers / sizeof(const afe_local_solver *), NONE = -1 };
 

@@ -39,6 +39,17 @@ extern const afe_local_solver afe_direct_solver;                      /* direct.
 extern const afe_local_solver afe_relaxation_solver;                  /* relaxation.c */
 extern const afe_local_solver afe_chebyshev_solver, afe_gmres_solver; /* polynomial.c */
 
+extern const afe_local_solver afe_multigrid_solver; /* multigrid.c */
+
+/* GMRES, with the preconditioner of an afe_iteration or NULL, once afe_gmres_solver has prepared.
+ */
+advfe_status afe_run_gmres(const afe_attempt *attempt,
+                           void (*precondition)(const void *context, double *x),
+                           const void *context);
+
+/* Nanoseconds for one of its iterations, without the preconditioner. */
+double afe_gmres_iteration_time(const afe_prospect *prospect);
+
 /* How many products an iteration would take that knows only the enclosure of the spectrum. */
 double afe_polynomial_iterations(const afe_prospect *prospect);
 

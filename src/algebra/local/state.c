@@ -19,6 +19,8 @@ void afe_local_release(void *state) {
         afe_factor_release(&local->systems[k].factor);
         afe_relaxed_release(&local->systems[k].relaxed);
     }
+    afe_multigrid_release(&local->preconditioners[0].multigrid);
+    afe_multigrid_release(&local->preconditioners[1].multigrid);
     afe_free(local->work);
     afe_free(local->basis);
     afe_relaxation_release(&local->relaxation);

@@ -2,6 +2,7 @@
 #ifndef AFE_LOCAL_STATE_H
 #define AFE_LOCAL_STATE_H
 
+#include "lib/solvers/multigrid/multigrid.h"
 #include "lib/solvers/relaxation/relaxation.h"
 #include "src/algebra/local/cache.h"
 
@@ -21,6 +22,13 @@ typedef struct {
     double sweeps;       /* that the last solve by them took */
 } afe_known_system;
 
+/* A multigrid for the stiff part of a system. It outlasts a change of velocity. */
+typedef struct {
+    afe_entries entries;
+    uint64_t revision; /* 0 if it is not made */
+    afe_multigrid multigrid;
+} afe_preconditioner;
+
 typedef struct {
     int64_t clock;
     bool has_seen_change; /* whether a new flow has ever put a system out of date */
@@ -30,6 +38,7 @@ typedef struct {
     double *work;  /* AFE_LOCAL_WORK vectors */
     double *basis; /* of GMRES */
     afe_relaxation_work relaxation;
+    afe_preconditioner preconditioners[2]; /* for two stages; the last one used comes first */
 
     /* The last matrix of a paired eigenvalue and its factor, since η and τ0 share them. */
     afe_csr paired_matrix;

@@ -77,6 +77,7 @@ foreach name, suites : numerical_suites
   endforeach
 endforeach
 
+subdir('transport')
 subdir('io')
 subdir('host')
 if have_petsc

@@ -26,9 +26,9 @@ pieces_dep = declare_dependency(
   dependencies: [support_dep, petsc_dependencies])
 
 distributed_tests = {}
-foreach name : ['fields', 'bounds', 'errors', 'host', 'range']
+foreach name : ['fields', 'bounds', 'errors', 'host', 'range', 'transport']
   distributed_tests += {name: executable('test_distributed_' + name, 'test_@0@.c'.format(name),
-    c_args: test_arguments, dependencies: [advfe_petsc_dep, pieces_dep])}
+    c_args: test_arguments, dependencies: [advfe_petsc_dep, pieces_dep, scenario_dep])}
 endforeach
 
 if is_variable('trial_dep')

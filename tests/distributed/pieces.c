@@ -160,7 +160,7 @@ void assert_same_run(const pieces *both, advfe_stepper *part, advfe_stepper *who
     assert_ok(advfe_stepper_invariant(whole, expected, wanted));
     assert_arrays_near(found, wanted, fields, 1e-10);
     assert_common(found[0]);
-    for (advfe_balance term = 0; term <= ADVFE_BALANCE_SOURCE; term++) {
+    for (advfe_balance term = 0; term <= ADVFE_BALANCE_DILUTION; term++) {
         assert_ok(advfe_stepper_balance(part, term, found));
         assert_ok(advfe_stepper_balance(whole, term, wanted));
         assert_near(largest_difference(found, wanted, fields), 0, 1e-10);

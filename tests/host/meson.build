@@ -20,9 +20,9 @@ trial_dep = declare_dependency(
   link_args: wrapped,
   dependencies: [dependencies, host_support_dep, cc.find_library('suitesparseconfig')])
 
-foreach name : ['memory_setup', 'memory_stepping']
+foreach name : ['memory_setup', 'memory_stepping', 'memory_transport']
   test(name, executable('test_' + name, 'test_@0@.c'.format(name),
-      c_args: test_arguments, dependencies: trial_dep),
+      c_args: test_arguments, dependencies: [trial_dep, scenario_dep]),
     suite: 'unit', timeout: 600)
 endforeach
 

@@ -276,7 +276,6 @@ static int never_called(double time, double *values, void *context) {
     return 1;
 }
 
-/* With these, the two memory suites cover every function that returns a status. */
 static advfe_status set_range(scene *s) {
     return advfe_stepper_set_range(s->stepper, ADVFE_ALL_FIELDS, 0, 1);
 }
@@ -313,6 +312,7 @@ static void ranges_and_fractions(void **state) {
     for_each_solver(OPERATION(with_fractions, advance_to), choices);
 }
 
+/* With these, the memory suites cover every function that returns a status. */
 static void the_other_calls_need_no_memory(void **state) {
     (void)state;
     const sample file = make_sample(0);

@@ -60,7 +60,8 @@ static void note_mesh(view *v, const advfe_mesh *mesh) {
 
 static void note_operators(view *v, const problem *p) {
     const double *x = rough_field(p);
-    for (int matrix = 0; matrix <= ADVFE_MATRIX_Q; matrix++) {
+    const int last = p->form == ADVFE_FORM_BALANCED ? ADVFE_MATRIX_K : ADVFE_MATRIX_Q;
+    for (int matrix = 0; matrix <= last; matrix++) {
         note_values(v, applied(p, (advfe_matrix)matrix, x), p->nodes);
     }
 }
@@ -72,15 +73,15 @@ static void note_stepper(view *v, const problem *p, advfe_stepper *stepper, cons
     note(v, advfe_stepper_time(stepper));
     note(v, (double)counter_of(stepper, ADVFE_COUNTER_STEPS));
     const int64_t length = (int64_t)fields * p->nodes;
-    double *seen = zeros(length + 3 * fields);
+    double *seen = zeros(length + BALANCE_TERMS * fields);
     probe = probe ? probe : random_values(&(generator){1}, length);
     memcpy(seen, probe, (size_t)length * sizeof *seen);
     assert_ok(advfe_stepper_advance(stepper, seen, 1));
-    for (int term = 0; term <= ADVFE_BALANCE_SOURCE; term++) {
+    for (int term = 0; term < BALANCE_TERMS; term++) {
         assert_ok(
             advfe_stepper_balance(stepper, (advfe_balance)term, seen + length + term * fields));
     }
-    note_values(v, seen, length + 3 * fields);
+    note_values(v, seen, length + BALANCE_TERMS * fields);
 }
 
 static void note_and_remove_files(view *v) {

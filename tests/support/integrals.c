@@ -6,6 +6,7 @@ enum { GAUSS_POINTS = 4 };
 
 typedef struct {
     int corners;
+    int32_t cell;
     int32_t nodes[4];
     int32_t rows[4]; /* the masters of the nodes */
     double x[4][3], v[4][3], gradients[4][3];
@@ -45,10 +46,24 @@ static void measure_element(element *e) {
     }
 }
 
+/* Raviart and Thomas: x − x_k has the flux d |cell| through facet k, and none through the others.
+ */
+static void take_facet_fluxes(element *e, const double *fluxes) {
+    memset(e->v, 0, sizeof e->v);
+    for (int a = 0; a < e->corners; a++) {
+        for (int k = 0; k < e->corners; k++) {
+            for (int axis = 0; axis < 3; axis++) {
+                e->v[a][axis] +=
+                    fluxes[k] * (e->x[a][axis] - e->x[k][axis]) / ((e->corners - 1) * e->measure);
+            }
+        }
+    }
+}
+
 static element element_of(const problem *p, int32_t cell) {
     const int dimension = advfe_mesh_dimension(p->mesh);
     const int32_t *masters = advfe_mesh_masters(p->mesh);
-    element e = {.corners = advfe_mesh_nodes_per_cell(p->mesh)};
+    element e = {.corners = advfe_mesh_nodes_per_cell(p->mesh), .cell = cell};
     for (int a = 0; a < e.corners; a++) {
         e.nodes[a] = advfe_mesh_cells(p->mesh)[cell * e.corners + a];
         e.rows[a] = masters ? masters[e.nodes[a]] : e.nodes[a];
@@ -57,6 +72,9 @@ static element element_of(const problem *p, int32_t cell) {
                (size_t)dimension * sizeof(double));
     }
     measure_element(&e);
+    if (p->facet_fluxes) {
+        take_facet_fluxes(&e, p->facet_fluxes + cell * e.corners);
+    }
     return e;
 }
 
@@ -99,7 +117,39 @@ static double slope(const element *e, int corner, const double hats[4]) {
     return sum;
 }
 
-static void add_element(const element *e, const matrices *sums, dense c) {
+/* One of the `width` components of a coefficient that is set, at a point. */
+static double component_at(placed_values of, int width, int component, const element *e,
+                           const double hats[4]) {
+    double sum = 0;
+    for (int a = 0; a < e->corners; a++) {
+        const int32_t place = of.location == ADVFE_ON_CELLS ? e->cell : e->nodes[a];
+        sum += hats[a] * of.values[place * width + component];
+    }
+    return sum;
+}
+
+static double scalar_at(const problem *p, advfe_coefficient coefficient, const element *e,
+                        const double hats[4]) {
+    const placed_values of = p->coefficients[coefficient];
+    const double usual = coefficient == ADVFE_COEFFICIENT_WEIGHT ? 1 : 0;
+    return of.values ? component_at(of, 1, 0, e, hats) : usual;
+}
+
+/* ∇χa·D∇χb + λ χa χb, at a point. */
+static double loss_at(const problem *p, const element *e, int a, int b, const double hats[4]) {
+    const int dimension = advfe_mesh_dimension(p->mesh), width = dimension * dimension;
+    const placed_values tensor = p->coefficients[ADVFE_COEFFICIENT_DIFFUSION_TENSOR];
+    double loss = scalar_at(p, ADVFE_COEFFICIENT_DECAY, e, hats) * hats[a] * hats[b];
+    loss += scalar_at(p, ADVFE_COEFFICIENT_DIFFUSION, e, hats) *
+            dot(e->gradients[a], e->gradients[b], 3);
+    for (int k = 0; k < width && tensor.values; k++) {
+        loss += e->gradients[a][k / dimension] * component_at(tensor, width, k, e, hats) *
+                e->gradients[b][k % dimension];
+    }
+    return loss;
+}
+
+static void add_element(const problem *p, const element *e, const matrices *sums, dense c) {
     const patch whole = patch_of(e, -1, e->measure);
     double divergence = 0;
     for (int a = 0; a < e->corners; a++) {
@@ -108,16 +158,19 @@ static void add_element(const element *e, const matrices *sums, dense c) {
     for (int point = 0; point < point_count(&whole); point++) {
         double hats[4], slopes[4];
         const double weight = quadrature_point(&whole, point, hats);
+        const double phi = scalar_at(p, ADVFE_COEFFICIENT_WEIGHT, e, hats);
         for (int a = 0; a < e->corners; a++) {
             slopes[a] = slope(e, a, hats);
         }
         for (int a = 0; a < e->corners; a++) {
-            *dense_at(sums->lumped, e->rows[a], e->rows[a]) += weight * hats[a];
+            *dense_at(sums->lumped, e->rows[a], e->rows[a]) += weight * phi * hats[a];
             for (int b = 0; b < e->corners; b++) {
-                *dense_at(sums->m, e->rows[a], e->rows[b]) += weight * hats[a] * hats[b];
+                *dense_at(sums->m, e->rows[a], e->rows[b]) += weight * phi * hats[a] * hats[b];
+                *dense_at(sums->loss, e->rows[a], e->rows[b]) +=
+                    weight * phi * loss_at(p, e, a, b, hats);
                 *dense_at(c, e->rows[a], e->rows[b]) += weight * hats[a] * slopes[b];
                 *dense_at(sums->g, e->rows[a], e->rows[b]) +=
-                    weight * (slopes[a] + divergence * hats[a] / 2) *
+                    weight / phi * (slopes[a] + divergence * hats[a] / 2) *
                     (slopes[b] + divergence * hats[b] / 2);
             }
         }
@@ -191,23 +244,29 @@ matrices reference_matrices(const problem *p) {
     matrices sums = {.m = dense_zero(n),
                      .lumped = dense_zero(n),
                      .g = dense_zero(n),
+                     .loss = dense_zero(n),
                      .inflow = dense_zero(n),
                      .outflow = dense_zero(n)};
     const dense c = dense_zero(n);
     for (int32_t cell = 0; cell < advfe_mesh_cell_count(p->mesh); cell++) {
         const element e = element_of(p, cell);
-        add_element(&e, &sums, c);
+        add_element(p, &e, &sums, c);
         for (int apex = 0; p->open && apex < e.corners; apex++) {
             if (on_boundary(p, &e, apex)) {
                 add_facet(&e, apex, &sums);
             }
         }
     }
+    const double *wells = p->coefficients[ADVFE_COEFFICIENT_WELLS].values;
+    for (int node = 0; node < n && wells; node++) {
+        *dense_at(wells[node] > 0 ? sums.inflow : sums.outflow, node, node) += fabs(wells[node]);
+    }
     const dense conservative = dense_add(-1, dense_transpose(c), 1, sums.outflow);
     const dense convective = dense_add(1, c, 1, sums.inflow);
     sums.k = p->form == ADVFE_FORM_CONSERVATIVE ? conservative
              : p->form == ADVFE_FORM_CONVECTIVE ? convective
                                                 : dense_add(0.5, conservative, 0.5, convective);
+    sums.k = dense_add(1, sums.k, 1, sums.loss);
     return sums;
 }
 

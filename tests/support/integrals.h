@@ -9,6 +9,7 @@
 typedef struct {
     dense m, lumped, k, g;
     dense inflow, outflow; /* B⁻ and B⁺ */
+    dense loss;            /* the part of K that diffusion and decay make */
 } matrices;
 
 matrices reference_matrices(const problem *p);

@@ -36,12 +36,14 @@ void use_velocity(problem *p, const double *nodal_velocity) {
     assert_ok(advfe_operators_set_velocity(p->operators, nodal_velocity));
     p->velocity = nodal_velocity;
     p->per_cell = false;
+    p->facet_fluxes = NULL;
 }
 
 void use_cell_velocity(problem *p, const double *cell_velocity) {
     assert_ok(advfe_operators_set_cell_velocity(p->operators, cell_velocity));
     p->velocity = cell_velocity;
     p->per_cell = true;
+    p->facet_fluxes = NULL;
 }
 
 void use_stream_function(problem *p, const double *nodal_values) {
@@ -62,6 +64,23 @@ void use_stream_function(problem *p, const double *nodal_values) {
     }
     p->velocity = velocity;
     p->per_cell = true;
+    p->facet_fluxes = NULL;
+}
+
+void use_facet_fluxes(problem *p, const double *fluxes) {
+    assert_ok(advfe_operators_set_facet_fluxes(p->operators, fluxes));
+    p->facet_fluxes = fluxes;
+}
+
+void use_coefficient(problem *p, advfe_coefficient coefficient, advfe_location location,
+                     const double *values) {
+    assert_ok(advfe_operators_set_coefficient(p->operators, coefficient, location, values));
+    if (coefficient == ADVFE_COEFFICIENT_DIFFUSION ||
+        coefficient == ADVFE_COEFFICIENT_DIFFUSION_TENSOR) {
+        p->coefficients[ADVFE_COEFFICIENT_DIFFUSION].values = NULL;
+        p->coefficients[ADVFE_COEFFICIENT_DIFFUSION_TENSOR].values = NULL;
+    }
+    p->coefficients[coefficient] = (placed_values){location, values};
 }
 
 void use_form(problem *p, advfe_form form) {
@@ -178,13 +197,13 @@ double *advanced_singly(const problem *p, advfe_stepper *stepper, const double *
     return field;
 }
 
-/* The time, the count of steps, and the three terms of the balance of each field. */
+/* The time, the count of steps, and the terms of the balance of each field. */
 static double *progress_of(const advfe_stepper *stepper) {
     const int fields = advfe_stepper_field_count(stepper);
-    double *progress = zeros(2 + 3 * fields);
+    double *progress = zeros(2 + BALANCE_TERMS * fields);
     progress[0] = advfe_stepper_time(stepper);
     progress[1] = (double)counter_of(stepper, ADVFE_COUNTER_STEPS);
-    for (int term = 0; term < 3; term++) {
+    for (int term = 0; term < BALANCE_TERMS; term++) {
         assert_ok(
             advfe_stepper_balance(stepper, (advfe_balance)term, progress + 2 + term * fields));
     }
@@ -199,7 +218,7 @@ void check_advance_fails(const problem *p, advfe_stepper *stepper, const double 
     double *field = copy_of(start, p->nodes * fields);
     check_status(advfe_stepper_advance(stepper, field, steps), status, text, file, line);
     check_same_bits(field, start, p->nodes * fields, file, line);
-    check_same_bits(progress_of(stepper), before, 2 + 3 * fields, file, line);
+    check_same_bits(progress_of(stepper), before, 2 + BALANCE_TERMS * fields, file, line);
 }
 
 double stable_step_of(advfe_stepper *stepper) {

@@ -13,6 +13,14 @@
 #define CONSISTENT ADVFE_MASS_CONSISTENT
 #define LUMPED ADVFE_MASS_LUMPED
 
+enum { COEFFICIENT_COUNT = ADVFE_COEFFICIENT_WELLS + 1 };
+enum { BALANCE_TERMS = ADVFE_BALANCE_DILUTION + 1 };
+
+typedef struct {
+    advfe_location location;
+    const double *values; /* NULL for the default */
+} placed_values;
+
 /* It remembers what the operators were told, so that a reference can be made from the same data. */
 typedef struct {
     advfe_mesh *mesh;
@@ -20,6 +28,8 @@ typedef struct {
     int32_t nodes;
     const double *velocity;
     bool per_cell;
+    const double *facet_fluxes; /* in place of the velocity, unless NULL */
+    placed_values coefficients[COEFFICIENT_COUNT];
     advfe_form form;
     bool open; /* the whole boundary */
 } problem;
@@ -46,6 +56,9 @@ double *rough_field(const problem *p);
 void use_velocity(problem *p, const double *nodal_velocity);
 void use_cell_velocity(problem *p, const double *cell_velocity);
 void use_stream_function(problem *p, const double *nodal_values);
+void use_facet_fluxes(problem *p, const double *fluxes);
+void use_coefficient(problem *p, advfe_coefficient coefficient, advfe_location location,
+                     const double *values);
 void use_form(problem *p, advfe_form form);
 void use_boundary(problem *p, advfe_boundary kind);
 

@@ -1,0 +1,187 @@
+/* What holds with every combination of features: the balance, constants and restarts. The cases are
+ * each feature alone with each scheme, and then seeded draws. */
+#include "tests/transport/scenario.h"
+
+enum {
+    FEATURE_COUNT = 13,
+    SINGLES = FEATURE_COUNT * GENERAL_COUNT,
+    CASES = SINGLES + 300,
+    STEPS = 4
+};
+
+typedef struct {
+    shape which;
+    unsigned features;
+    method m;
+    advfe_mass mass;
+} draw;
+
+static draw case_number(int number) {
+    generator random = {(uint64_t)number};
+    const unsigned any = (unsigned)random_below(&random, EVERY_FEATURE + 1);
+    draw made = {.features = number < SINGLES ? 1U << number / GENERAL_COUNT : any,
+                 .m = general_methods[number % GENERAL_COUNT]};
+    made.which = (shape)random_below(&random, SHAPE_COUNT);
+    made.mass = (advfe_mass)random_below(&random, 2);
+    return made;
+}
+
+static double *start_for(const scenario *s) {
+    return rough_values(s->p.mesh, ADVFE_ON_NODES, 1, 0, 1);
+}
+
+static void assert_balance_closes(const scenario *s, draw d) {
+    advfe_stepper *stepper = stepper_in(s, d.m, d.mass, step_in(s, d.m, d.mass));
+    const double *start = start_for(s), *end = advanced(&s->p, stepper, start, STEPS);
+    const double before = amount_at(s, 0, start);
+    const double after = amount_at(s, advfe_stepper_time(stepper), end);
+    const double tolerance = 1e-12 * fmax(before, fabs(after));
+    assert_near(after - before, net_gain(stepper), tolerance);
+
+    double through_labels = 0;
+    for (int k = 0; k < advfe_mesh_label_count(s->p.mesh); k++) {
+        through_labels += flux_through(stepper, advfe_mesh_label(s->p.mesh, k));
+    }
+    assert_near(through_labels, flux_through(stepper, ADVFE_ALL_LABELS), tolerance);
+    if (!(s->features & WELLS)) {
+        assert_near(through_labels,
+                    balance_of(stepper, ADVFE_BALANCE_OUTFLOW) -
+                        balance_of(stepper, ADVFE_BALANCE_INFLOW),
+                    tolerance);
+    }
+    if (!(s->features & OPEN)) {
+        assert_near(flux_through(stepper, 2), 0, 0);
+    }
+    if (!(s->features & DECAY)) {
+        assert_near(balance_of(stepper, ADVFE_BALANCE_DECAY), 0, 0);
+    }
+    if (!(s->features & (OPEN | FIXED | WELLS | SPAN | MOTION))) {
+        assert_near(balance_of(stepper, ADVFE_BALANCE_DILUTION), 0, tolerance);
+    }
+}
+
+static void the_balance_closes_in_the_balanced_form(void **state) {
+    for (int number = 0; number < CASES; number++) {
+        const draw d = case_number(number);
+        const scenario s = scenario_of(d.which, ADVFE_FORM_BALANCED, d.features);
+        assert_balance_closes(&s, d);
+        release_owned(state);
+    }
+}
+
+/* A rough flow grows in this form, which is no concern here. */
+static void the_balance_closes_in_the_conservative_form(void **state) {
+    for (int number = 0; number < CASES; number++) {
+        const draw d = case_number(number);
+        const scenario s =
+            scenario_of(d.which, ADVFE_FORM_CONSERVATIVE, d.features & ~(unsigned)(SPAN | MOTION));
+        advfe_stepper *stepper = stepper_in(&s, d.m, d.mass, 2e-4);
+        with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 1);
+        const double *start = start_for(&s), *end = advanced(&s.p, stepper, start, STEPS);
+        assert_relative(integral_of(&s.p, end) - net_gain(stepper), integral_of(&s.p, start),
+                        1e-12);
+        assert_near(balance_of(stepper, ADVFE_BALANCE_DILUTION), 0, 0);
+        release_owned(state);
+    }
+}
+
+static void a_constant_stays(void **state) {
+    for (int number = 0; number < CASES; number++) {
+        const draw d = case_number(number);
+        scenario s = scenario_of(d.which, ADVFE_FORM_BALANCED,
+                                 d.features & ~(unsigned)(DECAY | SOURCE | PULSING));
+        s.inflow = filled(3, s.p.nodes);
+        advfe_stepper *stepper = stepper_in(&s, d.m, d.mass, step_in(&s, d.m, d.mass));
+        assert_arrays_near(advanced(&s.p, stepper, s.inflow, STEPS), s.inflow, s.p.nodes, 1e-12);
+        release_owned(state);
+    }
+}
+
+/* The second run has operators and a stepper of its own. */
+static void a_restart_needs_the_field_the_time_and_the_data(void **state) {
+    for (int number = 0; number < CASES; number += 5) {
+        const draw d = case_number(number);
+        const scenario s = scenario_of(d.which, ADVFE_FORM_BALANCED, d.features);
+        const scenario again = scenario_of(d.which, ADVFE_FORM_BALANCED, d.features);
+        const double step = step_in(&s, d.m, d.mass);
+        advfe_stepper *first = stepper_in(&s, d.m, d.mass, step);
+        advfe_stepper *second = stepper_in(&again, d.m, d.mass, step);
+        with_option(first, ADVFE_OPTION_FUSE_STEPS, 0);
+        with_option(second, ADVFE_OPTION_FUSE_STEPS, 0);
+        const double *saved = advanced(&s.p, first, start_for(&s), STEPS);
+        assert_ok(advfe_stepper_set_time(second, advfe_stepper_time(first)));
+        const double *unbroken = advanced(&s.p, first, saved, STEPS);
+        assert_same_bits(advanced(&again.p, second, saved, STEPS), unbroken, s.p.nodes);
+        release_owned(state);
+    }
+}
+
+static void fields_that_travel_together_do_not_mix(void **state) {
+    for (int number = 0; number < CASES; number += 7) {
+        const draw d = case_number(number);
+        const scenario s =
+            scenario_of(d.which, ADVFE_FORM_BALANCED, d.features & ~(unsigned)(SOURCE | PULSING));
+        const int32_t nodes = s.p.nodes;
+        const double step = step_in(&s, d.m, d.mass), *start = start_for(&s);
+        advfe_stepper *alone = stepper_in(&s, d.m, d.mass, step);
+        advfe_stepper *pair = stepper_in(&s, d.m, d.mass, step);
+        double *starts = filled(-2, 2 * nodes), *inflows = filled(5, 2 * nodes), found[2];
+        for (int32_t node = 0; node < nodes; node++) {
+            starts[nodes + node] = start[node];
+            inflows[nodes + node] = s.inflow[node];
+        }
+        assert_ok(advfe_stepper_set_inflow(pair, NULL));
+        assert_ok(advfe_stepper_set_field_count(pair, 2));
+        assert_ok(advfe_stepper_set_inflow(pair, inflows));
+        const double *expected = advanced(&s.p, alone, start, STEPS);
+        assert_arrays_near(advanced(&s.p, pair, starts, STEPS) + nodes, expected, nodes, 1e-11);
+        for (int term = 0; term < BALANCE_TERMS; term++) {
+            assert_ok(advfe_stepper_balance(pair, (advfe_balance)term, found));
+            assert_near(found[1], balance_of(alone, (advfe_balance)term), 1e-11);
+        }
+        assert_ok(advfe_stepper_boundary_flux(pair, 1, found));
+        assert_near(found[1], flux_through(alone, 1), 1e-11);
+        release_owned(state);
+    }
+}
+
+/* The weight moves from the left to the right, and its sum stays. So nothing is diluted. */
+static double tilted(const double *x) {
+    return 1 + 0.8 * (x[0] - 0.5);
+}
+
+static void a_closed_domain_keeps_its_mass_under_a_span_and_a_motion(void **state) {
+    for (int k = 0; k < 4 * GENERAL_COUNT; k++) {
+        const method m = general_methods[k / 4];
+        const advfe_mass mass = (advfe_mass)(k % 2);
+        scenario s = scenario_on(problem_on(unit_box(2, 6, 0), NULL), ADVFE_FORM_BALANCED, 0);
+        if (k % 4 < 2) {
+            s.weights[0] = filled(1, s.p.nodes);
+            s.weights[1] = sample_scalar(s.p.mesh, tilted);
+            assert_ok(advfe_operators_set_weight_span(s.p.operators, ADVFE_ON_NODES, 0,
+                                                      s.weights[0], SPAN_END, s.weights[1]));
+        } else {
+            s.coordinates[0] = advfe_mesh_coordinates(s.p.mesh);
+            s.coordinates[1] = distorted_box(2, 6, 0.2, &(generator){6}).coordinates;
+            assert_ok(advfe_operators_set_motion(s.p.operators, 0, s.coordinates[0], SPAN_END,
+                                                 s.coordinates[1]));
+        }
+        double *field = copy_of(s.inflow, s.p.nodes);
+        assert_ok(advfe_stepper_advance_to(stepper_in(&s, m, mass, step_in(&s, m, mass)), field,
+                                           SPAN_END));
+        assert_relative(integral_of(&s.p, field), amount_at(&s, 0, s.inflow), 1e-12);
+        release_owned(state);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        owning_test(the_balance_closes_in_the_balanced_form),
+        owning_test(the_balance_closes_in_the_conservative_form),
+        owning_test(a_constant_stays),
+        owning_test(a_restart_needs_the_field_the_time_and_the_data),
+        owning_test(fields_that_travel_together_do_not_mix),
+        owning_test(a_closed_domain_keeps_its_mass_under_a_span_and_a_motion),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -13,6 +13,7 @@ endforeach
 bench_programs = [
   executable('library', 'library.c', 'channel.c', 'peak.c',
     dependencies: example_support_dep),
+  executable('transport', 'transport.c', dependencies: example_support_dep),
   executable('bandwidth', 'bandwidth.c', dependencies: [example_support_dep, dependency('openmp')]),
   executable('petsc_peer', 'petsc_peer.c', 'peak.c',
     c_args: test_arguments,

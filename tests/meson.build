@@ -53,6 +53,7 @@ numerical_suites = {
   'boundaries': ['unit'],
   'velocity': ['long'],
   'fct': ['unit', 'unit'],
+  'fct_transport': ['unit', 'unit'],
   'range': ['unit', 'unit'],
   'range_errors': ['unit'],
   'periodic': ['unit'],

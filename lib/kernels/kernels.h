@@ -40,6 +40,7 @@ typedef struct {
     const double *mass;             /* M; two rows are neighbours where it is positive */
     const double *skew, *symmetric; /* S and Y; the second may be NULL */
     const double *inverse;          /* of the lumped mass */
+    const bool *is_unbounded;       /* the rows that take any flux; may be NULL */
     double step;
     const double *start, *mean, *change;
     double *lead, *z;

@@ -145,7 +145,7 @@ static void impose(afe_fixed *fixed, afe_run *run, const double *values, const a
 }
 
 advfe_status afe_fixed_begin(afe_fixed *fixed, afe_forcing *forcing, afe_run *run,
-                             const afe_held_step *held, const afe_load **load) {
+                             const afe_held_step *held, afe_step *step) {
     afe_algebra *algebra = run->algebra;
     AFE_TRY(afe_algebra_ensure(algebra, AFE_MOST_POINTS + 1, &fixed->values));
     AFE_TRY(afe_algebra_ensure(algebra, AFE_MOST_POINTS, &fixed->load.vectors));
@@ -158,9 +158,10 @@ advfe_status afe_fixed_begin(afe_fixed *fixed, afe_forcing *forcing, afe_run *ru
     impose(fixed, run, values_at(fixed, algebra, 0), held->start_masses);
     afe_algebra_update(algebra, 1, run->z, 0, held->start);
     if (run->scheme->method->steps_fixed_nodes) {
+        step->fixed_values = values_at(fixed, algebra, fixed->degree);
         return ADVFE_OK;
     }
-    *load = &fixed->load;
+    step->load = &fixed->load;
     put(algebra, NULL, run->z);
     return lift(fixed, run, held->step);
 }

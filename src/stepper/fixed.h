@@ -23,10 +23,10 @@ typedef struct {
     double *start; /* a vector, which gets z once it holds g */
 } afe_held_step;
 
-/* Sets the fixed nodes to g at the start of a step, and gives the load that the method is to take.
- * The range of g joins that of the forcing's inflow. */
+/* Sets the fixed nodes to g at the start of a step, and amends the step that the method is
+ * to take. The range of g joins that of the forcing's inflow. */
 advfe_status afe_fixed_begin(afe_fixed *fixed, afe_forcing *forcing, afe_run *run,
-                             const afe_held_step *held, const afe_load **load);
+                             const afe_held_step *held, afe_step *step);
 
 /* After the method: sets them to g at its end, and finds what they lacked. */
 advfe_status afe_fixed_end(afe_fixed *fixed, afe_run *run, const afe_held_step *held);

@@ -2,6 +2,7 @@ src_sources += files('advance.c', 'envelope.c', 'fixed.c', 'forcing.c', 'ledger.
   'guard.c', 'options.c', 'pull.c',
   'regularizer.c', 'report.c', 'step.c', 'stepper.c',
   'methods/fct/correction.c', 'methods/fct/edges.c', 'methods/fct/method.c',
+  'methods/fct/stages.c',
   'methods/formula.c', 'methods/fusion.c', 'methods/horner.c', 'methods/load.c',
   'methods/polynomial.c', 'methods/rational.c', 'methods/regularized.c', 'methods/series.c',
   'methods/stability.c',

@@ -33,10 +33,14 @@ static int load_points(const afe_scheme *scheme) {
     return scheme->order > 0 ? (scheme->order + 1) / 2 : AFE_MOST_POINTS;
 }
 
+static bool needs_span_finish(const advfe_stepper *stepper) {
+    return afe_stepper_has_span(stepper) && !stepper->run.scheme->method->follows_masses;
+}
+
 static advfe_status step_freely(advfe_stepper *stepper, afe_step step) {
     afe_run *run = &stepper->run;
     AFE_TRY(run->scheme->method->step(run, step));
-    if (afe_stepper_has_span(stepper)) {
+    if (needs_span_finish(stepper)) {
         afe_span_finish(stepper, stepper->start, step.mean, NULL);
     }
     return ADVFE_OK;
@@ -51,17 +55,12 @@ static advfe_status step_with_fixed_nodes(advfe_stepper *stepper, double time, a
                                 .start_masses = has_span ? &stepper->frozen.start : flow->masses,
                                 .end_masses = has_span ? &stepper->frozen.end : flow->masses,
                                 .start = stepper->start};
-    const bool *is_cut_off =
-        run->scheme->method->steps_fixed_nodes ? NULL : flow->setting.is_fixed_row;
     double moved[ADVFE_MAX_FIELDS];
-    AFE_TRY(afe_fixed_begin(&stepper->fixed, &stepper->forcing, run, &held, &step.load));
+    AFE_TRY(afe_fixed_begin(&stepper->fixed, &stepper->forcing, run, &held, &step));
     AFE_TRY(run->scheme->method->step(run, step));
-    if (!is_cut_off && has_span) {
-        afe_span_finish(stepper, stepper->start, step.mean, NULL);
-    }
     AFE_TRY(afe_fixed_end(&stepper->fixed, run, &held));
-    if (is_cut_off && has_span) { /* What the fixed nodes lacked is that of z*. */
-        afe_span_finish(stepper, stepper->start, step.mean, is_cut_off);
+    if (needs_span_finish(stepper)) { /* What the fixed nodes lacked is that of z*. */
+        afe_span_finish(stepper, stepper->start, step.mean, flow->setting.is_fixed_row);
     }
     AFE_TRY(afe_ledger_enter_lack(&stepper->ledger, run->algebra, stepper->fixed.lack, moved));
     afe_guard_note_exchange(&stepper->guard, run, moved);

@@ -48,6 +48,45 @@ static void fct_in_each_form_and_cut(void **state) {
     }
 }
 
+static advfe_stepper *fct_with_every_term(problem *p, const double *weights, const double *rates,
+                                          const double *inflow) {
+    use_form(p, ADVFE_FORM_BALANCED);
+    use_boundary(p, ADVFE_BOUNDARY_OPEN);
+    assert_ok(advfe_operators_set_boundary(p->operators, 1, ADVFE_BOUNDARY_FIXED));
+    static const advfe_coefficient names[] = {ADVFE_COEFFICIENT_DIFFUSION, ADVFE_COEFFICIENT_DECAY,
+                                              ADVFE_COEFFICIENT_WELLS};
+    for (int k = 0; k < COUNT(names); k++) {
+        assert_ok(advfe_operators_set_coefficient(p->operators, names[k], ADVFE_ON_NODES, rates));
+    }
+    assert_ok(advfe_operators_set_weight_span(p->operators, ADVFE_ON_NODES, 0, weights, 1,
+                                              weights ? weights + p->nodes : NULL));
+    advfe_stepper *stepper = stepper_for(p, ADVFE_SCHEME_FCT, LUMPED, 1);
+    assert_ok(advfe_stepper_set_inflow(stepper, inflow));
+    assert_ok(advfe_stepper_set_step(stepper, 0.9 * stable_step_of(stepper)));
+    return stepper;
+}
+
+static void fct_with_coefficients_fixed_nodes_and_a_span(void **state) {
+    (void)state;
+    for (cut_kind kind = 0; kind < CUT_KINDS; kind++) {
+        generator random = {kind};
+        pieces both = distributed(
+            problem_in_flow(unit_box(2 + (int)kind % 2, 5, 0), rotation_velocity), kind);
+        const int32_t nodes = both.whole.nodes;
+        double *weights = zeros(2 * nodes), *rates = zeros(nodes);
+        for (int32_t k = 0; k < 2 * nodes; k++) {
+            weights[k] = 0.5 + 0.01 * random_below(&random, 50);
+            rates[k % nodes] = 1e-4 * random_below(&random, 50);
+        }
+        const double *inflow = random_values(&random, nodes);
+        advfe_stepper *part =
+            fct_with_every_term(&both.part, share_of(&both, weights, 2, 1),
+                                share_of(&both, rates, 1, 1), share_of(&both, inflow, 1, 1));
+        assert_same_run(&both, part, fct_with_every_term(&both.whole, weights, rates, inflow),
+                        rough_field(&both.whole), 5);
+    }
+}
+
 static void the_model_problem(void **state) {
     (void)state;
     for (int dimension = 2; dimension <= 3; dimension++) {
@@ -298,6 +337,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(every_linear_scheme_in_both_masses),
         owning_test(fct_in_each_form_and_cut),
+        owning_test(fct_with_coefficients_fixed_nodes_and_a_span),
         owning_test(the_model_problem),
         owning_test(long_and_negative_steps),
         owning_test(three_tracers_in_each_form_with_open_boundaries),

@@ -53,6 +53,8 @@ typedef struct {
     /* If it is not NULL, it gets the mean z̄ for which B(z⁺ − z) = τ (mean load − Kz̄). */
     double *mean;
     int64_t pieces; /* of the whole step, of which this is one */
+    /* For a method that steps fixed nodes: their values at the end. NULL if there are none. */
+    const double *fixed_values;
 } afe_step;
 
 /* Whether an examination may rest on what it found in an earlier flow. */
@@ -68,8 +70,10 @@ typedef enum {
 typedef struct afe_method {
     bool lumps_mass;        /* whether it steps with M̃, whatever B is */
     bool takes_regularizer; /* of the caller's */
-    /* Whether it steps fixed nodes like all others, after which they are set back. */
+    /* Whether it takes the whole matrices, and z with the values of the fixed nodes. It leaves
+     * those where their own equations put them, after which they are set back. */
     bool steps_fixed_nodes;
+    bool follows_masses; /* whether it does itself what afe_span_finish does for the others */
     afe_examination examination;
 
     /* Refuses a domain, or a flow, that it does not go with. Either may be NULL. */

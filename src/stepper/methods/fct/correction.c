@@ -26,6 +26,17 @@ static int64_t work_of(const afe_limiter *limiter) {
     return 4 * limiter->layout->value_count;
 }
 
+static void admit(const afe_limiter *limiter, afe_range slices) {
+    const afe_layout *layout = limiter->layout;
+    const int64_t end = afe_min(slices.end * AFE_LANES, layout->graph.size);
+    for (int64_t row = slices.begin * AFE_LANES; limiter->is_unbounded && row < end; row++) {
+        if (limiter->is_unbounded[row]) {
+            limiter->gain[row] = limiter->loss[row] = 0; /* With no demand, all is admitted. */
+        }
+    }
+    layout->kernels->admit_fluxes(limiter, slices);
+}
+
 /* A slice can take its fluxes once all within reach are measured; they are then still in cache. */
 static void correct_task(afe_team team, void *context) {
     enum { BLOCK = 32 };
@@ -38,7 +49,7 @@ static void correct_task(afe_team team, void *context) {
         const afe_range block = {front, afe_min(front + BLOCK, own.end)};
         const int64_t ready = afe_max(applied, block.end - layout->reach);
         layout->kernels->measure_fluxes(limiter, block);
-        layout->kernels->admit_fluxes(limiter, block);
+        admit(limiter, block);
         layout->kernels->apply_fluxes(limiter, (afe_range){applied, ready});
         applied = ready;
     }
@@ -57,7 +68,7 @@ static void admit_and_apply_task(afe_team team, void *context) {
     const afe_limiter *limiter = context;
     const afe_layout *layout = limiter->layout;
     const afe_range own = afe_share(team, layout->slice_count);
-    layout->kernels->admit_fluxes(limiter, own);
+    admit(limiter, own);
     afe_barrier(team);
     layout->kernels->apply_fluxes(limiter, own);
 }

@@ -1,6 +1,7 @@
 #include "src/stepper/methods/fct/edges.h"
 
 #include "lib/parallel.h"
+#include "lib/vector.h"
 #include "src/operators/matrices.h"
 
 static advfe_status gather(afe_flow *flow, afe_matrix_name name, double **room,
@@ -44,11 +45,23 @@ static void upwind_task(afe_team team, void *context) {
     }
 }
 
-static advfe_status find_norm(afe_edges *edges, const afe_domain *domain) {
+static advfe_status find_growth(afe_edges *edges, const afe_flow *flow) {
+    const afe_ranks *ranks = &flow->domain->ranks;
+    const int64_t stride = flow->domain->space.layout.stride;
+    AFE_TRY(afe_agree_on_memory(ranks, AFE_ENSURE(edges->growth, stride)));
+    afe_vector_scale(stride, edges->growth, 1, flow->masses->inverse, flow->mass_rate, 0);
+    return afe_add_shared(ranks, edges->growth);
+}
+
+static advfe_status find_norm(afe_edges *edges, const afe_flow *flow) {
+    const afe_domain *domain = flow->domain;
     AFE_TRY(afe_add_shared(&domain->ranks, edges->rates));
     double norm = 0;
     for (int32_t row = 0; row < domain->space.size; row++) {
-        norm = edges->rates[row] > norm ? edges->rates[row] : norm;
+        const bool is_fixed = flow->setting.has_fixed && flow->setting.is_fixed_row[row];
+        const double shrinking = flow->mass_rate ? fmax(-edges->growth[row], 0) : 0;
+        const double rate = edges->rates[row] + shrinking;
+        norm = !is_fixed && rate > norm ? rate : norm;
     }
     edges->norm = afe_largest(&domain->ranks, norm);
     return ADVFE_OK;
@@ -71,13 +84,17 @@ advfe_status afe_edges_follow(afe_edges *edges, afe_flow *flow) {
     }
     upwinding job = {layout, flow->masses->inverse, edges};
     afe_parallel(layout->value_count, upwind_task, &job);
-    AFE_TRY(find_norm(edges, flow->domain));
+    if (flow->mass_rate) {
+        AFE_TRY(find_growth(edges, flow));
+    }
+    AFE_TRY(find_norm(edges, flow));
     edges->revision = flow->revision;
     return ADVFE_OK;
 }
 
 void afe_edges_release(afe_edges *edges) {
     afe_free(edges->upwind);
+    afe_free(edges->growth);
     afe_free(edges->rates);
     afe_free(edges->room.mass);
     afe_free(edges->room.skew);

@@ -12,7 +12,9 @@ typedef struct {
     /* L: K plus the graph Laplacian of d_ij = max(k_ij, 0, k_ji). No entry off its diagonal is
      * positive. */
     double *upwind;
-    double norm; /* max l_ii / m̃_i, over all ranks */
+    double *growth; /* m'/m̃; only if the masses change */
+    /* The largest (l_ii + max(−m'_i, 0))/m̃_i of a free node, over all ranks. */
+    double norm;
 
     double *rates; /* workspace: l_ii / m̃_i */
     struct {

@@ -127,6 +127,19 @@ static void every_combination_without_decay_keeps_a_constant(void **state) {
     }
 }
 
+/* The weight falls from 1 to ½ in unit time, so at the end m'/m is −1. */
+static void a_shrinking_mass_shortens_the_stable_step(void **state) {
+    (void)state;
+    const double decay = 3;
+    problem p = problem_on(unit_box(2, 4, 0), NULL);
+    use_form(&p, ADVFE_FORM_BALANCED);
+    use_coefficient(&p, ADVFE_COEFFICIENT_DECAY, filled(decay, p.nodes));
+    assert_ok(advfe_operators_set_weight_span(p.operators, ADVFE_ON_NODES, 0, filled(1, p.nodes), 1,
+                                              filled(0.5, p.nodes)));
+    assert_relative(stable_step_of(stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1)), 1 / (decay + 1),
+                    1e-3);
+}
+
 /* A wave that drifts, spreads and decays: z = exp(−(λ + D|k|²)t) sin(k·(x − vt)). */
 typedef struct {
     problem p;
@@ -201,6 +214,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(every_combination_keeps_the_bounds_and_the_balance),
         owning_test(every_combination_without_decay_keeps_a_constant),
+        owning_test(a_shrinking_mass_shortens_the_stable_step),
         owning_test(a_wave_between_fixed_values_that_change_converges_at_order_2),
         owning_test(diffusion_smooths_noise_at_the_stable_step),
     };

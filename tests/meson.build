@@ -85,6 +85,9 @@ if have_petsc
   subdir('distributed')
 endif
 subdir('bench')
+if get_variable('have_fenics', false) and have_python
+  subdir('fenics')
+endif
 subdir('docs')
 if has_examples
   subdir('examples')

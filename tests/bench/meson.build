@@ -27,7 +27,8 @@ bench_tests = {
   'alone': ['scaling-*', 'fct-*', 'fields-*', 'guard-*', 'crowded-*'],
 }
 bench_probe = 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfin"))'
-if run_command(bench_python, '-c', bench_probe, check: false).returncode() == 0
+have_fenics = run_command(bench_python, '-c', bench_probe, check: false).returncode() == 0
+if have_fenics
   bench_tests += {'fenics': ['velocity-*', 'tables']}
 endif
 foreach name, cases : bench_tests

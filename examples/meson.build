@@ -2,7 +2,7 @@
 example_programs = {
   'first': executable('first', 'first.c', dependencies: [advfe_dep, cc.find_library('m')]),
 }
-foreach name : ['cube', 'rotation', 'channel']
+foreach name : ['cube', 'rotation', 'channel', 'aquifer', 'tide', 'convection']
   example_programs += {name: executable(name, name + '.c', dependencies: example_support_dep)}
 endforeach
 example_programs += {

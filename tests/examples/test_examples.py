@@ -11,7 +11,7 @@ from pathlib import Path
 
 PROGRAMS = Path(sys.argv.pop(1)).resolve()
 DRAW = Path(__file__).resolve().parents[2] / "examples" / "draw"
-WITH_OPTIONS = ("model_problem", "cube", "rotation", "channel")
+WITH_OPTIONS = ("model_problem", "cube", "rotation", "channel", "aquifer", "tide", "convection")
 
 
 class Example(unittest.TestCase):
@@ -49,7 +49,7 @@ class Quick(Example):
         report = self.run_program("model_problem --grid 12 --end 1").stdout
         self.assertIn("no row for this grid", report)
         self.assertEqual(report.count("\nok "), 6)
-        self.assertEqual(len({row["scheme"] for row in self.rows("model_problem/cost.csv")}), 16)
+        self.assertEqual(len({row["scheme"] for row in self.rows("model_problem/cost.csv")}), 17)
         self.assert_draws("model_problem", 8)
 
     def test_tables_are_checked(self):
@@ -92,6 +92,30 @@ class Quick(Example):
         # On one row of cells the flow changes much within a step.
         self.assertEqual(self.run_program("channel --grid 1").stdout.count("\nok "), 2)
 
+    def test_aquifer(self):
+        self.assertEqual(self.run_program("aquifer --grid 20").stdout.count("\nok "), 2)
+        curve = [float(row["well"]) for row in self.rows("aquifer/breakthrough.csv")]
+        # The spill arrives, and passes.
+        self.assertGreater(max(curve), 1e-3)
+        self.assertLess(max(abs(curve[5]), abs(curve[-1])), max(curve) / 10)
+        self.assert_draws("aquifer", 1)
+
+    def test_tide(self):
+        self.assertEqual(self.run_program("tide --grid 16 --tides 2").stdout.count("\nok "), 3)
+        last_flood = self.rows("tide/gauge.csv")[-30:]
+        self.assertGreater(float(last_flood[-1]["salinity"]), float(last_flood[0]["salinity"]) + 5)
+        self.assert_draws("tide", 1)
+
+    def test_convection(self):
+        self.assertEqual(self.run_program("convection --grid 24").stdout.count("\nok "), 3)
+        last = self.rows("convection/nusselt.csv")[-1]
+        for side in ("top", "bottom"):
+            self.assertAlmostEqual(float(last[side]) / 4.884, 1, delta=0.005)
+        self.assert_draws("convection", 1)
+
+    def test_convection_is_checked(self):
+        self.assertIn("FAILED  the Nusselt", self.run_program("convection --grid 4", 1).stdout)
+
     def test_progress_on_a_terminal(self):
         reader, writer = pty.openpty()
         subprocess.run([PROGRAMS / "cube", "--grid", "3"], cwd=self.home, stderr=writer,
@@ -117,6 +141,8 @@ class BadOptions(Example):
                   ("model_problem --s 1", "ambiguous"), ("model_problem --part all", "growth"),
                   ("model_problem --part tables --step 1", "takes no"),
                   ("channel --grid 1000000", "nodes"), ("cube --grid 1", "2 or more"),
+                  ("aquifer --grid 1000000", "nodes"), ("tide --grid 1", "2 or more"),
+                  ("aquifer --grid 2", "3 or more"),
                   ("model_problem --grid 1", "2 or more")]
         for command, named in cases:
             with self.subTest(command):
@@ -134,6 +160,11 @@ class BadOptions(Example):
 
 
 class FullSize(Example):
+    def test_transport_examples_pass_their_checks(self):
+        for name, checks in (("aquifer", 2), ("tide", 3), ("convection", 3)):
+            with self.subTest(name):
+                self.assertEqual(self.run_program(name).stdout.count("\nok "), checks)
+
     def test_errors_match_an_independent_computation(self):
         # By FEniCS and SciPy: the errors at t = 1 and t = 5, at h = 0.01 and a step of 0.005.
         known = {"regularized-lumped": (1.83066e-02, 8.13321e-02),

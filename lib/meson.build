@@ -21,7 +21,7 @@ if host_machine.cpu_family() == 'x86_64'
   private_arguments += '-DAFE_X86_KERNELS'
   foreach name, flags : {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
     kernel_objects += static_library('advfe-' + name, 'kernels' / name + '.c',
-      c_args: private_arguments + flags,
+      c_args: private_arguments + flags + ['-fopenmp-simd'],
       include_directories: private_include,
       gnu_symbol_visibility: 'hidden',
       pic: true).extract_all_objects(recursive: false)

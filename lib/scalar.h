@@ -10,6 +10,15 @@ static inline double afe_quotient(double a, double b) {
     return b > 0 ? a / b : INFINITY;
 }
 
+/* Unlike fmin and fmax, these are one instruction, and can be used on vectors. */
+static inline double afe_lesser(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double afe_greater(double a, double b) {
+    return a > b ? a : b;
+}
+
 static inline int64_t afe_min(int64_t a, int64_t b) {
     return a < b ? a : b;
 }

@@ -55,6 +55,7 @@ numerical_suites = {
   'fct': ['unit', 'unit'],
   'fct_transport': ['unit', 'unit'],
   'range': ['unit', 'unit'],
+  'range_transport': ['unit'],
   'range_errors': ['unit'],
   'periodic': ['unit'],
   'stiff': ['unit'],

@@ -28,8 +28,9 @@ static inline single_part single_window(const float *x, const uint8_t *offsets) 
 #include "lib/kernels/divide.h"
 #include "lib/kernels/limiter.h"
 #include "lib/kernels/product.h"
+#include "lib/kernels/survey.h"
 #include "lib/kernels/triangular.h"
 
-const afe_kernels afe_kernels_avx512 = {"avx512",      {1, 1.4, 3},       term_kernel,
-                                        panels_kernel, transposed_kernel, measure_kernel,
-                                        admit_kernel,  apply_kernel,      &relaxing_kernels};
+const afe_kernels afe_kernels_avx512 = {
+    "avx512",       {1, 1.4, 3},  term_kernel,  panels_kernel,     transposed_kernel,
+    measure_kernel, admit_kernel, apply_kernel, &relaxing_kernels, survey_kernel};

@@ -51,6 +51,23 @@ typedef struct {
     double *above, *below; /* how far each z may rise and fall */
 } afe_limiter;
 
+/* Some rows of a field z that should lie between two bounds, and was z⁰ a step before. */
+typedef struct {
+    int rows;
+    const double *z, *before, *lumped;
+    const double *is_free; /* 0 for a row that is fixed, and else 1 */
+    double lower, upper;
+} afe_bounded_rows;
+
+/* Sums over the rows that are not fixed, weighted by the lumped mass. y is z, clipped to the
+ * bounds. */
+typedef struct {
+    double below, above;       /* the excess on each side */
+    double change, size;       /* of |z − z⁰| and |z| */
+    double can_fall, can_rise; /* of the room of y, as far as it is within |y − z⁰| */
+    double outside; /* Σ |z − y| over all rows: without a weight it cannot underflow */
+} afe_survey;
+
 typedef struct afe_kernels {
     const char *name;
     double slot_cost[AFE_SLICE_KINDS];
@@ -64,6 +81,7 @@ typedef struct afe_kernels {
     void (*admit_fluxes)(const afe_limiter *limiter, afe_range slices);
     void (*apply_fluxes)(const afe_limiter *limiter, afe_range slices);
     const afe_relaxing_kernels *relaxing;
+    afe_survey (*survey)(const afe_bounded_rows *rows);
 } afe_kernels;
 
 extern const afe_kernels afe_kernels_avx512, afe_kernels_avx2, afe_kernels_neon,

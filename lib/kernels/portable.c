@@ -34,8 +34,9 @@ static inline single_part single_root(single_part x) {
 #include "lib/kernels/divide.h"
 #include "lib/kernels/limiter.h"
 #include "lib/kernels/product.h"
+#include "lib/kernels/survey.h"
 #include "lib/kernels/triangular.h"
 
-const afe_kernels afe_kernels_portable = {"portable",    {1, 1.5, 1.6},     term_kernel,
-                                          panels_kernel, transposed_kernel, measure_kernel,
-                                          admit_kernel,  apply_kernel,      &relaxing_kernels};
+const afe_kernels afe_kernels_portable = {
+    "portable",     {1, 1.5, 1.6}, term_kernel,  panels_kernel,     transposed_kernel,
+    measure_kernel, admit_kernel,  apply_kernel, &relaxing_kernels, survey_kernel};

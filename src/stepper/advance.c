@@ -95,10 +95,15 @@ static advfe_status keep_in_range(advfe_stepper *stepper) {
         return ADVFE_OK;
     }
     const afe_run *run = &stepper->run;
-    const afe_step_end end = {stepper->time, afe_algebra_flow(run->algebra)->masses, .fixed = NULL};
+    _Static_assert((int)AFE_RANGE_SCRATCH <= AFE_WORK_VECTORS, "a repair borrows the work vectors");
+    const afe_flow *flow = afe_algebra_flow(run->algebra);
+    const afe_step_end end = {.time = stepper->time,
+                              .masses = afe_stepper_has_span(stepper) ? &stepper->frozen.end
+                                                                      : flow->masses,
+                              .fixed = flow->setting.has_fixed ? flow->setting.is_fixed_row : NULL};
     afe_repairs done = {0};
     const advfe_status status =
-        afe_ranges_repair(&stepper->ranges, run->algebra, end, run->z, &done);
+        afe_ranges_repair(&stepper->ranges, run->algebra, end, run->z, run->work, &done);
     stepper->work_apart.of[ADVFE_COUNTER_PRODUCTS] += done.products;
     for (int field = 0; field < afe_stepper_fields(stepper); field++) {
         afe_ledger_terms(&stepper->ledger, field)[AFE_PLACED_MASS] += done.placed[field];

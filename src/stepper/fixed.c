@@ -1,5 +1,7 @@
 #include "src/stepper/fixed.h"
 
+#include "src/stepper/range/checks.h"
+
 #include <string.h>
 
 /* Through these points, a polynomial keeps the order of Gauss's rule with one point less. */
@@ -56,6 +58,7 @@ static advfe_status sample(afe_fixed *fixed, afe_forcing *forcing, afe_algebra *
         const double time = held->time + lobatto[fixed->degree][point] * held->step.length;
         double *values = fixed->values + point * length;
         AFE_TRY(afe_forcing_sample_inflow(forcing, algebra, time));
+        AFE_TRY(afe_ranges_check_fixed(forcing->ranges, algebra, forcing->inflow.values, time));
         memset(values, 0, (size_t)length * sizeof *values);
         put(algebra, forcing->inflow.values, values);
     }

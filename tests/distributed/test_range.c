@@ -36,6 +36,34 @@ static void the_fields_and_the_placed_mass_are_those_of_the_whole(void **state) 
     assert_true(placed > 1e-6);
 }
 
+static advfe_stepper *in_a_medium(problem *p, const double *weight, const double *inflow,
+                                  bool are_fractions) {
+    use_form(p, ADVFE_FORM_BALANCED);
+    use_boundary(p, ADVFE_BOUNDARY_OPEN);
+    assert_ok(advfe_operators_set_boundary(p->operators, 1, ADVFE_BOUNDARY_FIXED));
+    assert_ok(advfe_operators_set_weight_span(p->operators, ADVFE_ON_NODES, 0, weight, 1,
+                                              weight + p->nodes));
+    advfe_stepper *stepper = ruled(p, 0.03, are_fractions);
+    assert_ok(advfe_stepper_set_inflow(stepper, inflow));
+    return stepper;
+}
+
+static void so_they_are_with_fixed_nodes_and_a_weight_that_changes(void **state) {
+    (void)state;
+    for (int k = 0; k < 2; k++) {
+        pieces both = distributed(problem_in_flow(unit_box(2, 24, 0), uniform_velocity),
+                                  k ? SCATTERED : RAGGED);
+        const int32_t length = 2 * both.whole.nodes;
+        const double *weight =
+            combined(0.2, random_values(&(generator){1}, length), 1, filled(1, length), length);
+        const double *inflow = random_fractions(&both.whole, 3, &(generator){2});
+        assert_same_run(&both,
+                        in_a_medium(&both.part, share_of(&both, weight, 2, 1),
+                                    share_of(&both, inflow, 3, 1), k),
+                        in_a_medium(&both.whole, weight, inflow, k), three_sectors(&both.whole), 3);
+    }
+}
+
 static void a_value_out_of_range_on_one_rank_stops_all(void **state) {
     (void)state;
     pieces both = distributed(problem_in_flow(unit_box(2, 8, 0), uniform_velocity), GAPPED);
@@ -73,6 +101,7 @@ static void the_ranks_must_give_the_same_rules(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(the_fields_and_the_placed_mass_are_those_of_the_whole),
+        owning_test(so_they_are_with_fixed_nodes_and_a_weight_that_changes),
         owning_test(a_value_out_of_range_on_one_rank_stops_all),
         owning_test(the_ranks_must_give_the_same_rules),
     };

@@ -85,6 +85,7 @@ typedef struct {
     const bool *fixed;
     afe_visitor visitor;
     void *context;
+    const bool *chosen; /* for each block; NULL for all */
 } visit;
 
 static void visit_block(const visit *job, int64_t index, double *is_free) {
@@ -92,7 +93,7 @@ static void visit_block(const visit *job, int64_t index, double *is_free) {
     for (int64_t row = rows.begin; job->fixed && row < rows.end; row++) {
         is_free[row - rows.begin] = !job->fixed[row];
     }
-    job->visitor((afe_block){(int32_t)index, rows.begin, (int)(rows.end - rows.begin), is_free},
+    job->visitor(&(afe_block){(int32_t)index, rows.begin, (int)(rows.end - rows.begin), is_free},
                  job->context);
 }
 
@@ -107,7 +108,9 @@ static void visit_task(afe_team team, void *context) {
     }
     for (int64_t turn = team.member; turn * TURN < count; turn += team.size) {
         for (int64_t index = turn * TURN; index < afe_min((turn + 1) * TURN, count); index++) {
-            visit_block(job, index, is_free);
+            if (!job->chosen || job->chosen[index]) {
+                visit_block(job, index, is_free);
+            }
         }
     }
 }
@@ -115,13 +118,18 @@ static void visit_task(afe_team team, void *context) {
 void afe_blocks_visit(const afe_blocks *blocks, const bool *fixed, afe_visitor visitor,
                       void *context) {
     enum { VECTORS_TOUCHED = 3 }; /* by a usual visitor */
-    visit job = {blocks, fixed, visitor, context};
+    visit job = {blocks, fixed, visitor, context, NULL};
     afe_parallel(VECTORS_TOUCHED * blocks->layout->stride, visit_task, &job);
 }
 
-bool afe_block_touches(const afe_blocks *blocks, afe_block block, const bool *marks) {
+void afe_blocks_visit_shared(const afe_blocks *blocks, const bool *fixed, afe_visitor visitor,
+                             void *context) {
+    visit_task((afe_team){.size = 1}, &(visit){blocks, fixed, visitor, context, blocks->is_shared});
+}
+
+bool afe_block_touches(const afe_blocks *blocks, const afe_block *block, const bool *marks) {
     const afe_csr *touching = &blocks->touching;
-    for (int64_t k = touching->start[block.index]; k < touching->start[block.index + 1]; k++) {
+    for (int64_t k = touching->start[block->index]; k < touching->start[block->index + 1]; k++) {
         if (marks[touching->column[k]]) {
             return true;
         }
@@ -129,12 +137,12 @@ bool afe_block_touches(const afe_blocks *blocks, afe_block block, const bool *ma
     return false;
 }
 
-void afe_block_multiply(const afe_blocks *blocks, afe_block block, const double *matrix, double *x,
-                        double *load) {
+void afe_block_multiply(const afe_blocks *blocks, const afe_block *block, const double *matrix,
+                        double *x, double *load) {
     const afe_layout *layout = blocks->layout;
     const afe_operands operands = {
         .layout = layout, .values = matrix, .fields = 1, .x = x, .y = load};
-    const afe_range slices = {block.first / AFE_LANES,
-                              (block.first + block.rows + AFE_LANES - 1) / AFE_LANES};
+    const afe_range slices = {block->first / AFE_LANES,
+                              (block->first + block->rows + AFE_LANES - 1) / AFE_LANES};
     layout->kernels->term(&operands, &(afe_term){.product = 1}, slices);
 }

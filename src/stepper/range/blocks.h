@@ -27,17 +27,22 @@ typedef struct {
     const double *is_free; /* for each of them: 0 if it is fixed, and else 1 */
 } afe_block;
 
-typedef void (*afe_visitor)(afe_block block, void *context);
+typedef void (*afe_visitor)(const afe_block *block, void *context);
 
 /* Visits every block, on several threads. `fixed` is by row, or NULL. */
 void afe_blocks_visit(const afe_blocks *blocks, const bool *fixed, afe_visitor visitor,
                       void *context);
 
+/* A product is whole in the other blocks at once, and best used while it is in cache. The shared
+ * ones must wait for the other ranks. This visits them alone. */
+void afe_blocks_visit_shared(const afe_blocks *blocks, const bool *fixed, afe_visitor visitor,
+                             void *context);
+
 /* Whether a block touches one that is marked. */
-bool afe_block_touches(const afe_blocks *blocks, afe_block block, const bool *marks);
+bool afe_block_touches(const afe_blocks *blocks, const afe_block *block, const bool *marks);
 
 /* load = matrix × x, in the rows of one block. */
-void afe_block_multiply(const afe_blocks *blocks, afe_block block, const double *matrix, double *x,
-                        double *load);
+void afe_block_multiply(const afe_blocks *blocks, const afe_block *block, const double *matrix,
+                        double *x, double *load);
 
 #endif

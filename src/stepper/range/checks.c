@@ -46,15 +46,16 @@ advfe_status afe_ranges_check_start(const afe_ranges *ranges, const afe_algebra 
 }
 
 static advfe_status check_inflow_at(const afe_ranges *ranges, const afe_algebra *algebra,
-                                    const double *g, int32_t row) {
+                                    const double *g, int32_t row, double time) {
     const afe_vector_shape shape = afe_algebra_shape(algebra);
     for (int field = 0; field < shape.fields; field++) {
         const afe_interval range = ranges->rules[field].range;
         const double value = g ? g[field * shape.stride + row] : 0;
         if (!afe_is_within(range, value)) {
-            return refuse(afe_algebra_space(algebra),
-                          g ? "the inflow value" : "the inflow value, which was not set,", value,
-                          field, row, range);
+            const char *name = g ? "the inflow value" : "the inflow value, which was not set,";
+            const advfe_status status =
+                refuse(afe_algebra_space(algebra), name, value, field, row, range);
+            return AFE_FAIL(status, "at time %g, %s", time, advfe_last_error());
         }
     }
     return ADVFE_OK;
@@ -81,11 +82,24 @@ advfe_status afe_ranges_check_inflow(const afe_ranges *ranges, const afe_algebra
     advfe_status status = ADVFE_OK;
     for (int64_t k = 0; k < openings->count && status == ADVFE_OK; k++) {
         if (openings->entries[k].in > negligible) {
-            status = check_inflow_at(ranges, algebra, g, openings->entries[k].column);
+            status = check_inflow_at(ranges, algebra, g, openings->entries[k].column, time);
         }
     }
-    if (status != ADVFE_OK) {
-        status = AFE_FAIL(status, "at time %g, %s", time, advfe_last_error());
-    }
     return afe_agree(ranks, status);
+}
+
+advfe_status afe_ranges_check_fixed(const afe_ranges *ranges, const afe_algebra *algebra,
+                                    const double *g, double time) {
+    if (!afe_ranges_are_set(ranges)) {
+        return ADVFE_OK;
+    }
+    const bool *is_fixed = afe_algebra_flow(algebra)->setting.is_fixed_row;
+    const int64_t rows = afe_algebra_shape(algebra).rows;
+    advfe_status status = ADVFE_OK;
+    for (int32_t row = 0; row < rows && status == ADVFE_OK; row++) {
+        if (is_fixed[row]) {
+            status = check_inflow_at(ranges, algebra, g, row, time);
+        }
+    }
+    return afe_agree(afe_algebra_ranks(algebra), status);
 }

@@ -11,4 +11,8 @@ advfe_status afe_ranges_check_start(const afe_ranges *ranges, const afe_algebra 
 advfe_status afe_ranges_check_inflow(const afe_ranges *ranges, const afe_algebra *algebra,
                                      const double *g, double time);
 
+/* The same at the fixed nodes. */
+advfe_status afe_ranges_check_fixed(const afe_ranges *ranges, const afe_algebra *algebra,
+                                    const double *g, double time);
+
 #endif

@@ -19,60 +19,63 @@ typedef struct {
     double feigned_room;
 } claiming;
 
-static void gather_room(afe_block block, void *context) {
+static void gather_room(const afe_block *block, void *context) {
     const claiming *job = context;
     afe_block_multiply(job->repair->blocks, block, job->repair->neighbours, job->side->room,
                        job->side->load);
 }
 
-static void find_room(afe_block block, void *context) {
+static void find_room(const afe_block *block, void *context) {
     const claiming *job = context;
-    const double *z = job->field->z + block.first;
+    const double *z = job->field->z + block->first;
     const double sign = job->sign, bound = afe_bound_of(job->field->range, job->sign);
     const double feigned = job->feigned_room;
-    double *room = job->side->room + block.first;
+    double *room = job->side->room + block->first;
 #pragma omp simd
-    for (int i = 0; i < block.rows; i++) {
+    for (int i = 0; i < block->rows; i++) {
         const double inside = sign * (z[i] - bound);
-        room[i] = block.is_free[i] * afe_greater(inside + feigned, feigned);
+        room[i] = block->is_free[i] * afe_greater(inside + feigned, feigned);
     }
     if (job->side->passes > 0) {
-        const double *around = job->side->load + block.first;
-        const double *inverse = job->repair->masses->inverse + block.first;
+        const double *around = job->side->load + block->first;
+        const double *inverse = job->repair->masses->inverse + block->first;
 #pragma omp simd
-        for (int i = 0; i < block.rows; i++) {
-            room[i] += block.is_free[i] * hearsay * around[i] * inverse[i];
+        for (int i = 0; i < block->rows; i++) {
+            room[i] += block->is_free[i] * hearsay * around[i] * inverse[i];
         }
     }
-    job->side->has_claims[block.index] =
-        afe_excess_of(job->field->surveys[block.index], job->sign) > 0 ||
-        job->repair->blocks->is_shared[block.index];
 }
 
-static void gather_room_for_claims(afe_block block, void *context) {
+static void claim(const afe_block *block, void *context) {
     const claiming *job = context;
-    if (job->side->has_claims[block.index]) {
-        gather_room(block, context);
-    }
-}
-
-static void claim(afe_block block, void *context) {
-    const claiming *job = context;
-    double *claims = job->side->claims + block.first;
-    if (!job->side->has_claims[block.index]) {
-        memset(claims, 0, (size_t)block.rows * sizeof *claims);
-        return;
-    }
-    const double *z = job->field->z + block.first, *around = job->side->load + block.first;
-    const double *inverse = job->repair->masses->inverse + block.first;
+    double *claims = job->side->claims + block->first;
+    const double *z = job->field->z + block->first, *around = job->side->load + block->first;
+    const double *inverse = job->repair->masses->inverse + block->first;
     const afe_interval range = job->field->range;
     const double sign = job->sign, bound = afe_bound_of(range, job->sign);
 #pragma omp simd
-    for (int i = 0; i < block.rows; i++) {
+    for (int i = 0; i < block->rows; i++) {
         const double outside = sign * (bound - z[i]);
-        const double excess = block.is_free[i] * (outside + fabs(outside)) / 2;
-        const double is_fixed = 1 - block.is_free[i]; /* Such a row may have no room around it. */
+        const double excess = block->is_free[i] * (outside + fabs(outside)) / 2;
+        const double is_fixed = 1 - block->is_free[i]; /* Such a row may have no room around it. */
         claims[i] = excess / (around[i] * inverse[i] + is_fixed);
+    }
+}
+
+static void begin_claims(const afe_block *block, void *context) {
+    const claiming *job = context;
+    const bool is_shared = job->repair->blocks->is_shared[block->index];
+    const bool had_claims = job->side->has_claims[block->index];
+    const bool has_claims =
+        is_shared || afe_excess_of(job->field->surveys[block->index], job->sign) > 0;
+    job->side->has_claims[block->index] = has_claims;
+    if (has_claims) {
+        gather_room(block, context);
+        if (!is_shared) {
+            claim(block, context);
+        }
+    } else if (had_claims) {
+        memset(job->side->claims + block->first, 0, (size_t)block->rows * sizeof(double));
     }
 }
 
@@ -87,10 +90,10 @@ advfe_status afe_make_claims(afe_repair *repair, const afe_ranged_field *field, 
         repair->products++;
     }
     afe_blocks_visit(repair->blocks, repair->fixed, find_room, &job);
-    afe_blocks_visit(repair->blocks, NULL, gather_room_for_claims, &job);
+    afe_blocks_visit(repair->blocks, repair->fixed, begin_claims, &job);
     AFE_TRY(afe_add_shared(repair->ranks, side->load));
     repair->products++;
-    afe_blocks_visit(repair->blocks, repair->fixed, claim, &job);
+    afe_blocks_visit_shared(repair->blocks, repair->fixed, claim, &job);
     side->passes++;
     return ADVFE_OK;
 }

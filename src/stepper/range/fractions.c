@@ -63,13 +63,13 @@ static bool has_negative(const mixture *all, int32_t block) {
 }
 
 /* Notes the first row of a block whose sum is negative, or −1. */
-static void find_negative_sum(afe_block block, void *context) {
+static void find_negative_sum(const afe_block *block, void *context) {
     const mixture *all = context;
-    const int rows = has_negative(all, block.index) ? block.rows : 0;
-    all->repair->sums[block.index] = -1;
-    for (int64_t row = block.first; row < block.first + rows; row++) {
+    const int rows = has_negative(all, block->index) ? block->rows : 0;
+    all->repair->sums[block->index] = -1;
+    for (int64_t row = block->first; row < block->first + rows; row++) {
         if (content_of(all, row).sum < 0) {
-            all->repair->sums[block.index] = (double)row;
+            all->repair->sums[block->index] = (double)row;
             return;
         }
     }
@@ -92,7 +92,7 @@ static advfe_status check_sum(mixture *all) {
     return ADVFE_OK;
 }
 
-static bool is_claimed(const mixture *all, afe_block block) {
+static bool is_claimed(const mixture *all, const afe_block *block) {
     for (int k = 0; k < all->count; k++) {
         if (afe_block_touches(all->repair->blocks, block, all->repair->sides[k].has_claims)) {
             return true;
@@ -120,7 +120,7 @@ static void trade(const mixture *all, int32_t row, int32_t neighbour, double wei
     }
 }
 
-static void gather_trades(afe_block block, void *context) {
+static void gather_trades(const afe_block *block, void *context) {
     const mixture *all = context;
     const afe_repair *repair = all->repair;
     const afe_layout *layout = repair->blocks->layout;
@@ -128,9 +128,9 @@ static void gather_trades(afe_block block, void *context) {
         return;
     }
     for (int k = 0; k < all->count; k++) {
-        memset(repair->sides[k].load + block.first, 0, (size_t)block.rows * sizeof(double));
+        memset(repair->sides[k].load + block->first, 0, (size_t)block->rows * sizeof(double));
     }
-    for (int32_t row = (int32_t)block.first; row < block.first + block.rows; row++) {
+    for (int32_t row = (int32_t)block->first; row < block->first + block->rows; row++) {
         for (int64_t at = layout->graph.start[row]; at < layout->graph.start[row + 1]; at++) {
             trade(all, row, layout->graph.column[at],
                   repair->neighbours[afe_layout_entry(layout, row, at)]);
@@ -143,13 +143,13 @@ static double filled(double z, content row) {
     return z > 0 ? z * (afe_greater(row.sum, 0) / row.positive) : 0;
 }
 
-static void settle_trades(afe_block block, void *context) {
+static void settle_trades(const afe_block *block, void *context) {
     const mixture *all = context;
     const afe_repair *repair = all->repair;
     if (!is_claimed(all, block)) {
         return;
     }
-    for (int64_t row = block.first; row < block.first + block.rows; row++) {
+    for (int64_t row = block->first; row < block->first + block->rows; row++) {
         const content own = content_of(all, row);
         for (int k = 0; k < all->count; k++) {
             double *z = &all->first.z[k * all->stride + row];
@@ -173,16 +173,16 @@ static advfe_status make_pass(afe_repair *repair, mixture *all, afe_survey surve
 }
 
 /* Fills what is still negative. The loads get the mass that each fraction loses by that. */
-static void fill_rest(afe_block block, void *context) {
+static void fill_rest(const afe_block *block, void *context) {
     const mixture *all = context;
     const afe_repair *repair = all->repair;
-    for (int i = 0; i < block.rows; i++) {
-        const int64_t row = block.first + i;
+    for (int i = 0; i < block->rows; i++) {
+        const int64_t row = block->first + i;
         const content own = content_of(all, row);
         for (int k = 0; k < all->count; k++) {
             double *z = &all->first.z[k * all->stride + row];
             const double y = filled(*z, own);
-            repair->sides[k].load[row] = block.is_free[i] * (*z - y);
+            repair->sides[k].load[row] = block->is_free[i] * (*z - y);
             *z = y;
         }
     }
@@ -196,24 +196,25 @@ typedef struct {
 } finish;
 
 /* At each row, the fractions that are owed mass share what the others give up. */
-static void place(afe_block block, void *context) {
+static void place(const afe_block *block, void *context) {
     const finish *job = context;
     const mixture *all = job->all;
     double freed[AFE_BLOCK_ROWS] = {0};
     for (int k = 0; k < all->count; k++) {
         const afe_ranged_field field = fraction_of(all, k);
-        const double *before = field.before + block.first;
-        double *z = field.z + block.first;
-        for (int i = 0; job->rests[k] < 0 && i < block.rows; i++) {
-            const double gain = block.is_free[i] * afe_placed_at(job->placings[k], z[i], before[i]);
+        const double *before = field.before + block->first;
+        double *z = field.z + block->first;
+        for (int i = 0; job->rests[k] < 0 && i < block->rows; i++) {
+            const double gain =
+                block->is_free[i] * afe_placed_at(job->placings[k], z[i], before[i]);
             z[i] += gain;
             freed[i] -= gain;
         }
     }
     for (int k = 0; k < all->count; k++) {
         const double share = job->rests[k] / job->owed;
-        double *z = fraction_of(all, k).z + block.first;
-        for (int i = 0; share > 0 && i < block.rows; i++) {
+        double *z = fraction_of(all, k).z + block->first;
+        for (int i = 0; share > 0 && i < block->rows; i++) {
             z[i] += share * freed[i];
         }
     }

@@ -10,12 +10,41 @@ typedef struct {
     bool has_excess[SIDES];
 } pass;
 
-static bool is_claimed(const pass *job, int side, afe_block block) {
+static bool is_claimed(const pass *job, int side, const afe_block *block) {
     return job->has_excess[side] &&
            afe_block_touches(job->repair->blocks, block, job->repair->sides[side].has_claims);
 }
 
-static void gather_claims(afe_block block, void *context) {
+/* A row loses its excess, and gives the share of its room that its neighbours have claimed. */
+static void settle_claims(const afe_block *block, void *context) {
+    const pass *job = context;
+    const bool claimed[SIDES] = {is_claimed(job, 0, block), is_claimed(job, 1, block)};
+    if (!claimed[0] && !claimed[1]) {
+        return;
+    }
+    const afe_interval range = job->field->range;
+    const double *inverse = job->repair->masses->inverse + block->first;
+    double *z = job->field->z + block->first;
+#pragma omp simd
+    for (int i = 0; i < block->rows; i++) {
+        z[i] = afe_clip(range, z[i]);
+    }
+    for (int k = 0; k < SIDES; k++) {
+        if (!claimed[k]) {
+            continue;
+        }
+        const afe_side *side = &job->repair->sides[k];
+        const double *room = side->room + block->first, *claims = side->load + block->first;
+        const double sign = signs[k];
+#pragma omp simd
+        for (int i = 0; i < block->rows; i++) {
+            z[i] -= sign * room[i] * (claims[i] * inverse[i]);
+        }
+    }
+    afe_survey_block(job->repair, job->field, block);
+}
+
+static void gather_claims(const afe_block *block, void *context) {
     const pass *job = context;
     const afe_repair *repair = job->repair;
     for (int k = 0; k < SIDES; k++) {
@@ -24,35 +53,9 @@ static void gather_claims(afe_block block, void *context) {
                                repair->sides[k].load);
         }
     }
-}
-
-/* A row loses its excess, and gives the share of its room that its neighbours have claimed. */
-static void settle_claims(afe_block block, void *context) {
-    const pass *job = context;
-    const bool claimed[SIDES] = {is_claimed(job, 0, block), is_claimed(job, 1, block)};
-    if (!claimed[0] && !claimed[1]) {
-        return;
+    if (!repair->blocks->is_shared[block->index]) {
+        settle_claims(block, context);
     }
-    const afe_interval range = job->field->range;
-    const double *inverse = job->repair->masses->inverse + block.first;
-    double *z = job->field->z + block.first;
-#pragma omp simd
-    for (int i = 0; i < block.rows; i++) {
-        z[i] = afe_clip(range, z[i]);
-    }
-    for (int k = 0; k < SIDES; k++) {
-        if (!claimed[k]) {
-            continue;
-        }
-        const afe_side *side = &job->repair->sides[k];
-        const double *room = side->room + block.first, *claims = side->load + block.first;
-        const double sign = signs[k];
-#pragma omp simd
-        for (int i = 0; i < block.rows; i++) {
-            z[i] -= sign * room[i] * (claims[i] * inverse[i]);
-        }
-    }
-    afe_survey_block(job->repair, job->field, block);
 }
 
 static advfe_status make_pass(afe_repair *repair, const afe_ranged_field *field,
@@ -65,14 +68,14 @@ static advfe_status make_pass(afe_repair *repair, const afe_ranged_field *field,
                                     &repair->sides[k]));
         }
     }
-    afe_blocks_visit(repair->blocks, NULL, gather_claims, &job);
+    afe_blocks_visit(repair->blocks, repair->fixed, gather_claims, &job);
     for (int k = 0; k < SIDES; k++) {
         if (job.has_excess[k]) {
             AFE_TRY(afe_add_shared(repair->ranks, repair->sides[k].load));
             repair->products++;
         }
     }
-    afe_blocks_visit(repair->blocks, repair->fixed, settle_claims, &job);
+    afe_blocks_visit_shared(repair->blocks, repair->fixed, settle_claims, &job);
     return ADVFE_OK;
 }
 
@@ -81,16 +84,16 @@ typedef struct {
     afe_placing placing;
 } finish;
 
-static void place(afe_block block, void *context) {
+static void place(const afe_block *block, void *context) {
     const finish *job = context;
     const afe_interval range = job->field->range;
     const afe_placing placing = job->placing;
-    const double *before = job->field->before + block.first;
-    double *z = job->field->z + block.first;
+    const double *before = job->field->before + block->first;
+    double *z = job->field->z + block->first;
 #pragma omp simd
-    for (int i = 0; i < block.rows; i++) {
+    for (int i = 0; i < block->rows; i++) {
         const double y = afe_clip(range, z[i]);
-        const double gain = block.is_free[i] * afe_placed_at(placing, y, before[i]);
+        const double gain = block->is_free[i] * afe_placed_at(placing, y, before[i]);
         z[i] = afe_clip(range, y + gain); /* Rounding may carry it past the bound. */
     }
 }

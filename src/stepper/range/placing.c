@@ -7,16 +7,16 @@ typedef struct {
     afe_placing placing;
 } measuring;
 
-static void measure_room(afe_block block, void *context) {
+static void measure_room(const afe_block *block, void *context) {
     const measuring *job = context;
-    const double *z = job->field->z + block.first;
-    const double *lumped = job->repair->masses->lumped + block.first;
+    const double *z = job->field->z + block->first;
+    const double *lumped = job->repair->masses->lumped + block->first;
     double room = 0;
-    for (int i = 0; i < block.rows; i++) {
+    for (int i = 0; i < block->rows; i++) {
         const double y = afe_clip(job->field->range, z[i]);
-        room += lumped[i] * block.is_free[i] * fabs(job->placing.bound - y);
+        room += lumped[i] * block->is_free[i] * fabs(job->placing.bound - y);
     }
-    job->repair->sums[block.index] = room;
+    job->repair->sums[block->index] = room;
 }
 
 advfe_status afe_plan_placing(const afe_repair *repair, const afe_ranged_field *field,

@@ -2,15 +2,16 @@
 
 #include "lib/vector.h"
 
-enum { VECTORS_OF_A_SIDE = 3, SIDES_OF_A_RANGE = 2 };
+enum { SIDES_OF_A_RANGE = 2 };
 
 typedef struct afe_range_workspace {
     afe_blocks blocks;
     double *before; /* all fields */
     double *sums;
     afe_side *sides;
+    int64_t side_count;
     /* The memory of the sides. */
-    double *vectors;
+    double *claims;
     bool *marks;
     afe_survey *surveys;
 } workspace;
@@ -23,7 +24,7 @@ static void free_workspace(workspace *work) {
     afe_free(work->before);
     afe_free(work->sums);
     afe_free(work->sides);
-    afe_free(work->vectors);
+    afe_free(work->claims);
     afe_free(work->marks);
     afe_free(work->surveys);
     afe_free(work);
@@ -39,15 +40,13 @@ void afe_ranges_adopt(afe_ranges *ranges, afe_rule *rules) {
 static bool make_sides(workspace *work, int64_t sides, int64_t stride) {
     const int64_t blocks = work->blocks.count;
     if (!AFE_NEW(work->sides, sides) || !AFE_NEW(work->sums, blocks) ||
-        !AFE_NEW(work->vectors, sides * VECTORS_OF_A_SIDE * stride) ||
-        !AFE_NEW(work->marks, sides * blocks) || !AFE_NEW(work->surveys, sides * blocks)) {
+        !AFE_NEW(work->claims, sides * stride) || !AFE_NEW(work->marks, sides * blocks) ||
+        !AFE_NEW(work->surveys, sides * blocks)) {
         return false;
     }
+    work->side_count = sides;
     for (int64_t k = 0; k < sides; k++) {
-        double *vectors = work->vectors + k * VECTORS_OF_A_SIDE * stride;
-        work->sides[k] = (afe_side){.room = vectors,
-                                    .claims = vectors + stride,
-                                    .load = vectors + 2 * stride,
+        work->sides[k] = (afe_side){.claims = work->claims + k * stride,
                                     .has_claims = work->marks + k * blocks,
                                     .surveys = work->surveys + k * blocks};
     }
@@ -100,6 +99,14 @@ advfe_status afe_ranges_note(afe_ranges *ranges, const afe_algebra *algebra, con
     return ADVFE_OK;
 }
 
+/* Each scratch vector has all the fields, and there are no more sides than twice as many. */
+static void lend_scratch(const workspace *work, double *const *scratch, int64_t stride) {
+    for (int64_t k = 0; k < work->side_count; k++) {
+        work->sides[k].room = scratch[k % 2] + k / 2 * stride;
+        work->sides[k].load = scratch[2 + k % 2] + k / 2 * stride;
+    }
+}
+
 /* N. On simplices M serves, since none of its entries is negative. */
 static const double *neighbours_of(const afe_masses *masses) {
     return masses->consistent;
@@ -121,9 +128,10 @@ static advfe_status repair_field(afe_repair *repair, afe_rule rule, afe_ranged_f
 }
 
 advfe_status afe_ranges_repair(afe_ranges *ranges, const afe_algebra *algebra, afe_step_end end,
-                               double *z, afe_repairs *done) {
+                               double *z, double *const *scratch, afe_repairs *done) {
     const workspace *work = ranges->workspace;
     const afe_vector_shape shape = afe_algebra_shape(algebra);
+    lend_scratch(work, scratch, shape.stride);
     afe_repair repair = {.space = afe_algebra_space(algebra),
                          .ranks = afe_algebra_ranks(algebra),
                          .blocks = &work->blocks,

@@ -38,8 +38,10 @@ typedef struct {
     int64_t products;
 } afe_repairs;
 
-/* After a step that was noted. It adds to `done`. */
+enum { AFE_RANGE_SCRATCH = 4 };
+
+/* After a step that was noted. It overwrites so many scratch vectors, and adds to `done`. */
 advfe_status afe_ranges_repair(afe_ranges *ranges, const afe_algebra *algebra, afe_step_end end,
-                               double *z, afe_repairs *done);
+                               double *z, double *const *scratch, afe_repairs *done);
 
 #endif

@@ -4,6 +4,7 @@
 #ifndef AFE_REPAIR_H
 #define AFE_REPAIR_H
 
+#include "lib/kernels/kernels.h"
 #include "src/operators/masses.h"
 #include "src/stepper/range/blocks.h"
 
@@ -11,20 +12,12 @@ typedef struct {
     double lower, upper;
 } afe_interval;
 
-/* Sums over the rows that are not fixed, weighted by m. y is z, clipped to its range. */
-typedef struct {
-    double below, above;       /* the excess on each side */
-    double change, size;       /* of |z − z⁰| and |z| */
-    double can_fall, can_rise; /* of the room of y, as far as it is within |y − z⁰| */
-    double outside; /* Σ |z − y| over all rows: without a weight it cannot underflow */
-} afe_survey;
-
 /* The workspace for one side of one field. */
 typedef struct {
     double *room;        /* w */
     double *claims;      /* e/s: the share of its neighbours' room that a row asks for */
     double *load;        /* for a product */
-    bool *has_claims;    /* for each block; a shared one always counts */
+    bool *has_claims;    /* for each block; the claims of the others are zero */
     int passes;          /* in which it has taken part, in this step */
     afe_survey *surveys; /* for each block */
 } afe_side;
@@ -52,15 +45,6 @@ typedef struct {
     afe_survey *surveys;  /* of each block */
 } afe_ranged_field;
 
-/* Unlike fmin and fmax, these are one instruction, and can be used on vectors. */
-static inline double afe_lesser(double a, double b) {
-    return a < b ? a : b;
-}
-
-static inline double afe_greater(double a, double b) {
-    return a > b ? a : b;
-}
-
 static inline double afe_clip(afe_interval range, double z) {
     return afe_lesser(afe_greater(z, range.lower), range.upper);
 }
@@ -79,7 +63,8 @@ static inline double afe_excess_of(afe_survey survey, afe_sign sign) {
 /* survey.c */
 
 /* Renews the survey of one block. */
-void afe_survey_block(const afe_repair *repair, const afe_ranged_field *field, afe_block block);
+void afe_survey_block(const afe_repair *repair, const afe_ranged_field *field,
+                      const afe_block *block);
 
 /* Adds up the surveys of the blocks as they stand, over all ranks. */
 afe_survey afe_survey_total(const afe_repair *repair, const afe_ranged_field *field);

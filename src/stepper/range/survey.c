@@ -3,27 +3,16 @@
 
 #include <float.h>
 
-void afe_survey_block(const afe_repair *repair, const afe_ranged_field *field, afe_block block) {
-    const double *z = field->z + block.first, *before = field->before + block.first;
-    const double *lumped = repair->masses->lumped + block.first;
-    const double lower = field->range.lower, upper = field->range.upper;
-    double below = 0, above = 0, change = 0, size = 0, can_fall = 0, can_rise = 0, outside = 0;
-#pragma omp simd reduction(+ : below, above, change, size, can_fall, can_rise, outside)
-    for (int i = 0; i < block.rows; i++) {
-        const double mass = lumped[i] * block.is_free[i];
-        const double raised = afe_greater(z[i], lower);
-        const double y = afe_lesser(raised, upper);
-        const double moved = fabs(y - before[i]);
-        below += mass * (raised - z[i]);
-        above += mass * (raised - y);
-        change += mass * fabs(z[i] - before[i]);
-        size += mass * fabs(z[i]);
-        can_fall += mass * afe_lesser(y - lower, moved);
-        can_rise += mass * afe_lesser(upper - y, moved);
-        outside += fabs(z[i] - y);
-    }
-    field->surveys[block.index] =
-        (afe_survey){below, above, change, size, can_fall, can_rise, outside};
+void afe_survey_block(const afe_repair *repair, const afe_ranged_field *field,
+                      const afe_block *block) {
+    const afe_bounded_rows rows = {.rows = block->rows,
+                                   .z = field->z + block->first,
+                                   .before = field->before + block->first,
+                                   .lumped = repair->masses->lumped + block->first,
+                                   .is_free = block->is_free,
+                                   .lower = field->range.lower,
+                                   .upper = field->range.upper};
+    field->surveys[block->index] = repair->blocks->layout->kernels->survey(&rows);
 }
 
 afe_survey afe_survey_add(afe_survey a, afe_survey b) {
@@ -48,7 +37,7 @@ typedef struct {
     const afe_ranged_field *field;
 } surveying;
 
-static void survey_block(afe_block block, void *context) {
+static void survey_block(const afe_block *block, void *context) {
     const surveying *job = context;
     afe_survey_block(job->repair, job->field, block);
 }

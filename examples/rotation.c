@@ -1,15 +1,29 @@
 /* LeVeque's solid-body rotation. Keeping the norm does not keep values in bounds: `crank_nicolson`
- * leaves ripples and negative values, and `fct` does not. */
+ * leaves ripples and negative values. With a range it does not, and nor does `fct`. */
 #include "csv.h"
 #include "options.h"
 #include "program.h"
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     double error, least, greatest;
 } outcome;
+
+typedef struct {
+    const char *name;
+    advfe_scheme scheme;
+    bool has_range;
+} contender;
+
+enum { LINEAR, RANGED, CORRECTED, CONTENDERS };
+
+static const contender contenders[CONTENDERS] = {
+    [LINEAR] = {"crank_nicolson", ADVFE_SCHEME_CRANK_NICOLSON, false},
+    [RANGED] = {"with a range", ADVFE_SCHEME_CRANK_NICOLSON, true},
+    [CORRECTED] = {"fct", ADVFE_SCHEME_FCT, false}};
 
 /* A slotted cylinder, a cone and a hump, each of radius 0.15 and within [0, 1]. */
 static double bodies(double x, double y) {
@@ -43,14 +57,16 @@ static advfe_operators *make_rotation(advfe_mesh *mesh, double *start) {
     return operators;
 }
 
-static void turn(advfe_operators *operators, advfe_scheme scheme, double step, int turns,
-                 double *field) {
+static void turn(advfe_operators *operators, contender way, double step, int turns, double *field) {
     enum { STAGES = 20 };
     advfe_stepper *stepper;
-    require(advfe_stepper_create(operators, scheme, ADVFE_MASS_CONSISTENT, step, &stepper));
+    require(advfe_stepper_create(operators, way.scheme, ADVFE_MASS_CONSISTENT, step, &stepper));
+    if (way.has_range) {
+        require(advfe_stepper_set_range(stepper, 0, 0, 1));
+    }
     const double end = 2 * PI * turns;
     for (int stage = 0; stage < STAGES; stage++) {
-        progress(advfe_scheme_name(scheme), (double)stage / STAGES);
+        progress(way.name, (double)stage / STAGES);
         require(
             advfe_stepper_advance_to(stepper, field, step * floor(end * stage / STAGES / step)));
     }
@@ -82,31 +98,34 @@ int main(int argc, char **argv) {
         {"step", "TAU", "the step (default 0.256 h)", .number = &step},
         {"turns", "N", "whole turns", .count = &turns},
         {"output", "FOLDER", "where the CSV file goes", .text = &folder}};
-    parse_options(argc, argv, "Turns three bodies with crank_nicolson and with fct.", options,
-                  COUNT(options));
+    parse_options(argc, argv, "Turns three bodies with crank_nicolson, with a range, and with fct.",
+                  options, COUNT(options));
     step = step > 0 ? step : 0.256 / grid;
 
-    static const advfe_scheme schemes[] = {ADVFE_SCHEME_CRANK_NICOLSON, ADVFE_SCHEME_FCT};
     make_folder(folder);
     advfe_mesh *mesh = unit_box(2, grid);
     const size_t nodes = (size_t)advfe_mesh_node_count(mesh);
-    double *fields = new_field(mesh, 1 + COUNT(schemes)); /* the start, and then each result */
+    double *fields = new_field(mesh, 1 + CONTENDERS); /* the start, and then each result */
     advfe_operators *operators = make_rotation(mesh, fields);
-    outcome result;
+    outcome results[CONTENDERS];
     printf("  %-16s %-8s %-11s %s\n", "scheme", "error", "least", "greatest");
-    for (int i = 0; i < COUNT(schemes); i++) {
+    for (int i = 0; i < CONTENDERS; i++) {
         double *field = memcpy(fields + (size_t)(i + 1) * nodes, fields, nodes * sizeof *fields);
-        turn(operators, schemes[i], step, turns, field);
-        result = judge(mesh, operators, field, fields);
-        printf("  %-16s %-8.4f %-11.3g %.3f\n", advfe_scheme_name(schemes[i]), result.error,
-               result.least, result.greatest);
+        turn(operators, contenders[i], step, turns, field);
+        results[i] = judge(mesh, operators, field, fields);
+        printf("  %-16s %-8.4f %-11.3g %.3f\n", contenders[i].name, results[i].error,
+               results[i].least, results[i].greatest);
     }
 
-    FILE *csv = open_csv(folder, "rotation.csv", "x,y,start,crank_nicolson,fct\n");
-    write_plane(csv, mesh, square_plane(grid), fields, 1 + COUNT(schemes));
+    FILE *csv = open_csv(folder, "rotation.csv", "x,y,start,crank_nicolson,with a range,fct\n");
+    write_plane(csv, mesh, square_plane(grid), fields, 1 + CONTENDERS);
     close_csv(csv);
     free(fields);
     advfe_operators_free(operators);
     advfe_mesh_free(mesh);
-    return check(result.least >= -1e-12 && result.greatest <= 1 + 1e-12, "fct stays within [0, 1]");
+    const outcome ranged = results[RANGED], corrected = results[CORRECTED];
+    int failures = check(ranged.least >= 0 && ranged.greatest <= 1, "the range holds");
+    failures += check(corrected.least >= -1e-12 && corrected.greatest <= 1 + 1e-12,
+                      "fct stays within [0, 1]");
+    return failures > 0;
 }

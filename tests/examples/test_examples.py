@@ -77,6 +77,7 @@ class Quick(Example):
         self.run_program("rotation --grid 24")
         rows = self.rows("rotation/rotation.csv")
         self.assertLess(min(float(row["crank_nicolson"]) for row in rows), -0.05)
+        self.assertEqual(min(float(row["with a range"]) for row in rows), 0)
         self.assertGreater(min(float(row["fct"]) for row in rows), -1e-12)
         self.assert_draws("rotation", 1)
 

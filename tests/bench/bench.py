@@ -25,7 +25,7 @@ from race import AGREEMENT, race
 EIGENVALUE_AGREEMENT = 1e-7
 # The tables that have no peer.
 ROW_MAKERS: dict[str, Callable[..., report.Row]] = {
-    "scaling": report.scaling_row, "fct": report.fct_row,
+    "scaling": report.scaling_row, "fct": report.fct_row, "range": report.range_row,
     "fields": report.fields_row, "guard": report.guard_row, "crowded": report.crowded_row}
 
 

@@ -17,6 +17,7 @@ class Job:
     channel: bool = False
     fields: int = 1
     unguarded: bool = False
+    ranged: bool = False
 
     def mesh_name(self) -> str:
         if self.channel:
@@ -72,6 +73,10 @@ def guard(job: Job) -> Case:
     return Case("guard", (replace(job, unguarded=True), job))
 
 
+def ranged(job: Job) -> Case:
+    return Case("range", (job, replace(job, ranged=True)), 0.25)
+
+
 def fields(job: Job) -> Case:
     return Case("fields", (job, replace(job, fields=8)), 2)
 
@@ -109,6 +114,7 @@ CASES = {
     "fields-fct": fields(FCT),
     "crowded-implicit": crowded(Job(2, 120, calls=1000)),
     "crowded-explicit": crowded(Job(2, 120, "rk4", lumped=True, step=1e-3, calls=4000)),
+    "range-square": ranged(replace(SQUARE, calls=40)),
     "guard-small": guard(SMALL),
     "guard-explicit": guard(EXPLICIT),
     "guard-explicit-single": guard(replace(EXPLICIT, calls=400, steps=1)),

@@ -11,7 +11,8 @@
 
 typedef struct {
     const char *task, *gmsh, *scheme, *mass, *folder;
-    int dimension, grid, calls, steps, fields, channel, unguarded, unfused, direct, iterative;
+    int dimension, grid, calls, steps, fields, channel, ranged, unguarded, unfused, direct,
+        iterative;
     double step;
 } request;
 
@@ -106,6 +107,11 @@ static advfe_stepper *make_stepper(const problem *p, advfe_scheme scheme, advfe_
     advfe_stepper *stepper;
     require(advfe_stepper_create(p->operators, scheme, mass, asked->step, &stepper));
     require(advfe_stepper_set_field_count(stepper, asked->fields));
+    if (asked->ranged) { /* That of the start, so that the steps pass both of its sides. */
+        double least, greatest;
+        field_range(p->mesh, p->field, &least, &greatest);
+        require(advfe_stepper_set_range(stepper, 0, least, greatest));
+    }
     if (asked->unguarded) {
         require(advfe_stepper_set_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 1));
     }
@@ -269,6 +275,7 @@ int main(int argc, char **argv) {
         {"calls", "N", "calls of advfe_stepper_advance", .count = &asked.calls},
         {"steps", "N", "steps in each call", .count = &asked.steps},
         {"fields", "N", "fields carried at once", .count = &asked.fields},
+        {"ranged", NULL, "keep the first field in the range of its start", .count = &asked.ranged},
         {"unguarded", NULL, "set ADVFE_OPTION_ALLOW_GROWTH", .count = &asked.unguarded},
         {"unfused", NULL, "clear ADVFE_OPTION_FUSE_STEPS", .count = &asked.unfused},
         {"direct", NULL, "force factorisation", .count = &asked.direct},

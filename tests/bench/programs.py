@@ -100,7 +100,8 @@ class Programs:
         return [self.built / "library", "--task", task, *mesh, "--scheme", job.scheme,
                 "--mass", "lumped" if job.lumped else "consistent", "--step", job.step,
                 "--calls", job.calls, "--steps", job.steps, "--fields", job.fields,
-                *["--unguarded"] * job.unguarded, *["--channel"] * job.channel, *self.extra]
+                *["--unguarded"] * job.unguarded, *["--channel"] * job.channel,
+                *["--ranged"] * job.ranged, *self.extra]
 
     def library(self, job: Job, task: str) -> dict[str, Any]:
         return self.execute([*self.library_command(job, task), "--folder", self.scratch],

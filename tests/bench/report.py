@@ -9,6 +9,7 @@ TITLES = {
     "alone": "The library alone",
     "scaling": "Size",
     "fct": "Flux-corrected transport",
+    "range": "A range of values",
     "fields": "Eight fields against one",
     "guard": "The guard against growth",
     "crowded": "A copy on every core",
@@ -75,6 +76,13 @@ def fields_row(case: Case, one: Result, many: Result) -> Row:
     return {"case": describe(case), "one field": duration(one.seconds),
             "eight fields": duration(many.seconds), "gain a field": f"{gain:.1f}×",
             "aim": verdict(f"{case.aim:g}×", gain >= case.aim)}
+
+
+def range_row(case: Case, free: Result, ranged: Result) -> Row:
+    cost = ranged.seconds / free.seconds - 1
+    return {"case": describe(case), "no range": duration(free.seconds),
+            "range": duration(ranged.seconds), "cost": f"{cost:+.0%}",
+            "aim": verdict(f"≤ {case.aim:.0%}", cost <= case.aim)}
 
 
 def guard_row(case: Case, unguarded: Result, guarded: Result) -> Row:

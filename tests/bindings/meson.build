@@ -57,4 +57,10 @@ if have_python
     test('python ' + name, python, args: files(script), env: python_test_environment,
       depends: advfe_library.get_shared_lib(), suite: 'python', timeout: 300)
   endforeach
+  range_gmsh = find_program('gmsh', required: get_option('vtk'))
+  if range_gmsh.found()
+    test('range figures', python, args: [files('test_range_figures.py'), range_gmsh.full_path()],
+      env: python_test_environment, depends: advfe_library.get_shared_lib(), suite: 'long',
+      timeout: 600)
+  endif
 endif

@@ -29,10 +29,17 @@ static bool examines_on_growth(const afe_guard *guard, const afe_run *run) {
            afe_flow_is_skew(flow_of(run));
 }
 
+static bool watches_step(const afe_guard *guard, const afe_run *run) {
+    return !guard->is_off && run->scheme->method->examination != AFE_EXAMINE_NEVER;
+}
+
+static bool watches_modes(const afe_guard *guard, const afe_run *run) {
+    return !guard->is_off && flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM;
+}
+
 /* Whether anything but overflow could go wrong. */
 static bool is_watching(const afe_guard *guard, const afe_run *run) {
-    return !guard->is_off && (run->scheme->method->examination != AFE_EXAMINE_NEVER ||
-                              flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM);
+    return watches_step(guard, run) || watches_modes(guard, run);
 }
 
 advfe_status afe_check_ever_stable(const afe_run *run) {
@@ -120,7 +127,7 @@ bool afe_guard_wants_look(const afe_guard *guard, const afe_run *run, int64_t st
 }
 
 /* Gauges the fields, and says whether they are finite. Where only that is asked, a norm will do. */
-static advfe_status measure(const afe_guard *guard, afe_run *run, afe_gauges *now, bool *finite) {
+static advfe_status measure(afe_guard *guard, afe_run *run, bool *finite) {
     afe_algebra *algebra = run->algebra;
     const afe_vector_shape shape = afe_algebra_shape(algebra);
     const double root_of_measure = sqrt(flow_of(run)->masses->total);
@@ -128,8 +135,9 @@ static advfe_status measure(const afe_guard *guard, afe_run *run, afe_gauges *no
     if (is_watching(guard, run)) {
         for (int field = 0; field < shape.fields; field++) {
             const double *z = run->z + field * shape.stride;
-            now[field] = afe_algebra_gauge(algebra, z, guard->watches[field].last);
-            norms[field] = root_of_measure * hypot(now[field].mean, now[field].deviation);
+            afe_watch *watch = &guard->watches[field];
+            watch->now = afe_algebra_gauge(algebra, z, watch->last);
+            norms[field] = root_of_measure * hypot(watch->now.mean, watch->now.deviation);
         }
     } else {
         AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.lumped = 1}, run->z, norms));
@@ -143,19 +151,19 @@ static advfe_status measure(const afe_guard *guard, afe_run *run, afe_gauges *no
         afe_algebra_center(algebra, run->z, run->work[0]);
         AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->work[0], norms));
         for (int field = 0; field < shape.fields; field++) {
-            now[field].deviation = norms[field] / root_of_measure;
+            guard->watches[field].now.deviation = norms[field] / root_of_measure;
         }
     }
     return ADVFE_OK;
 }
 
-static void remember(afe_guard *guard, const afe_run *run, const afe_gauges *now) {
+static void remember(afe_guard *guard, const afe_run *run) {
     for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
         afe_watch *watch = &guard->watches[field];
         watch->is_begun = is_watching(guard, run);
         if (watch->is_begun) {
-            watch->last = now[field];
-            afe_envelope_tighten(&watch->envelope, now[field]);
+            watch->last = watch->now;
+            afe_envelope_tighten(&watch->envelope, watch->now);
         }
     }
     guard->steps = 0;
@@ -170,21 +178,21 @@ static bool is_replaced(afe_gauges before, afe_gauges after) {
 }
 
 advfe_status afe_guard_begin(afe_guard *guard, afe_run *run, bool *finite) {
-    afe_gauges now[ADVFE_MAX_FIELDS];
-    AFE_TRY(measure(guard, run, now, finite));
+    AFE_TRY(measure(guard, run, finite));
     if (!*finite) {
         return ADVFE_OK;
     }
     const int watched = is_watching(guard, run) ? afe_algebra_shape(run->algebra).fields : 0;
     for (int field = 0; field < watched; field++) {
         afe_watch *watch = &guard->watches[field];
-        if (watch->is_begun && !is_replaced(watch->last, now[field])) {
-            afe_envelope_follow_host(&watch->envelope, watch->last, now[field]);
+        if (watch->is_begun && !is_replaced(watch->last, watch->now)) {
+            afe_envelope_follow_host(&watch->envelope, watch->last, watch->now);
         } else {
-            *watch = (afe_watch){.envelope = afe_envelope_of(now[field]), .examined_excess = 1};
+            watch->envelope = afe_envelope_of(watch->now);
+            watch->examined_excess = 1;
         }
     }
-    remember(guard, run, now);
+    remember(guard, run);
     return ADVFE_OK;
 }
 
@@ -200,48 +208,47 @@ static bool has_grown(const afe_guard *guard, const afe_run *run, afe_gauges bef
     return hypot(now.mean, now.deviation) * exp(-guard->growth) > norm * (1 + rounding);
 }
 
-static double excess_of(const afe_run *run, const afe_watch *watch, afe_kept kept, afe_gauges now) {
+static double excess_of(const afe_run *run, const afe_watch *watch, afe_kept kept) {
     const double resolution =
         fmax(least_resolution, unresolved_tolerances * afe_algebra_options(run->algebra).tolerance);
-    return afe_envelope_excess(watch->envelope, kept, now, resolution);
+    return afe_envelope_excess(watch->envelope, kept, watch->now, resolution);
 }
 
 /* A load raises the norm too, so under one the step is examined as often as that is paid for. The
  * range shows growth on cells too small to count in the norm. */
-static advfe_status check_step(afe_guard *guard, afe_run *run, double time, const afe_gauges *now) {
+static advfe_status check_step(afe_guard *guard, afe_run *run, double time) {
     const bool heeds_growth = examines_on_growth(guard, run) && !guard->loaded;
     bool suspect = examines_on_growth(guard, run) && guard->loaded && guard->wait == 0;
     for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
         afe_watch *watch = &guard->watches[field];
-        const double excess = excess_of(run, watch, AFE_KEEPS_RANGE, now[field]);
+        const double excess = excess_of(run, watch, AFE_KEEPS_RANGE);
         const bool overshoots = excess > ripples * watch->examined_excess;
         const bool has_calmed = excess < watch->examined_excess / ripples;
         if (overshoots || has_calmed) {
             watch->examined_excess = excess;
         }
-        suspect |= overshoots || (heeds_growth && has_grown(guard, run, watch->last, now[field]));
+        suspect |= overshoots || (heeds_growth && has_grown(guard, run, watch->last, watch->now));
     }
     return suspect ? examine(guard, run, time, AFE_THOROUGH) : ADVFE_OK;
 }
 
 /* The mesh scatters a spike, or gathers one, without adding to the deviation. That raises the mean
  * of |z| to the deviation at most. A growing mode passes it by any factor. */
-static bool is_scattering(const afe_watch *watch, afe_kept kept, afe_gauges now) {
+static bool is_scattering(const afe_watch *watch, afe_kept kept) {
     const double room = 2;
-    const double size = kept == AFE_KEEPS_ABSOLUTE ? now.absolute : now.deviation;
+    const double size = kept == AFE_KEEPS_ABSOLUTE ? watch->now.absolute : watch->now.deviation;
     return size <= room * watch->envelope.deviation;
 }
 
-static advfe_status check_modes(afe_guard *guard, const afe_run *run, double time,
-                                const afe_gauges *now) {
+static advfe_status check_modes(afe_guard *guard, const afe_run *run, double time) {
     const afe_form *form = flow_of(run)->setting.form;
     for (int field = 0; field < afe_algebra_shape(run->algebra).fields; field++) {
         afe_watch *watch = &guard->watches[field];
-        const double excess = excess_of(run, watch, form->keeps, now[field]);
+        const double excess = excess_of(run, watch, form->keeps);
         if (excess <= ripples) {
-            watch->envelope.deviation = now[field].deviation;
+            watch->envelope.deviation = watch->now.deviation;
         }
-        if (excess > runaway && !is_scattering(watch, form->keeps, now[field])) {
+        if (excess > runaway && !is_scattering(watch, form->keeps)) {
             return AFE_FAIL(
                 ADVFE_ERROR_UNSTABLE,
                 "%s is unstable at time %g: %s is %.3g times what the %s equation allows. The "
@@ -256,21 +263,20 @@ static advfe_status check_modes(afe_guard *guard, const afe_run *run, double tim
 }
 
 advfe_status afe_guard_look(afe_guard *guard, afe_run *run, double time) {
-    afe_gauges now[ADVFE_MAX_FIELDS];
     bool finite = false;
-    AFE_TRY(measure(guard, run, now, &finite));
+    AFE_TRY(measure(guard, run, &finite));
     if (!finite) {
         return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
                         "the field overflowed before time %g, under %s with a step of %g; take a "
                         "step from advfe_stepper_stable_step",
                         time, run->scheme->name, guard->step);
     }
-    if (!guard->is_off && run->scheme->method->examination != AFE_EXAMINE_NEVER) {
-        AFE_TRY(check_step(guard, run, time, now));
+    if (watches_step(guard, run)) {
+        AFE_TRY(check_step(guard, run, time));
     }
-    if (!guard->is_off && flow_of(run)->setting.form->keeps != AFE_KEEPS_NORM) {
-        AFE_TRY(check_modes(guard, run, time, now));
+    if (watches_modes(guard, run)) {
+        AFE_TRY(check_modes(guard, run, time));
     }
-    remember(guard, run, now);
+    remember(guard, run);
     return ADVFE_OK;
 }

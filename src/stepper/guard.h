@@ -14,7 +14,7 @@
 /* What the guard remembers of one field. */
 typedef struct {
     bool is_begun;
-    afe_gauges last; /* at the last look; its deviation is in the mass B if that is watched */
+    afe_gauges last, now; /* at the last look and at this one; the deviation may be in B */
     afe_envelope envelope;
     double examined_excess; /* over the range, at which the step was last found stable */
 } afe_watch;

@@ -28,14 +28,15 @@ static inline double afe_blend_at(const afe_blend *blend, int64_t place) {
     return value;
 }
 
-/* Writes blend + diagonal_weight × diag(diagonal), one value for each entry of the graph. */
+/* Writes blend + diagonal_weight × diag(diagonal), one value for each entry of the graph. The
+ * diagonal may be NULL. */
 static inline void afe_matrix_unpack(const afe_layout *layout, const afe_blend *blend,
                                      double diagonal_weight, const double *diagonal, double *out) {
     const afe_csr *graph = &layout->graph;
     for (int32_t row = 0; row < graph->size; row++) {
         for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
             out[entry] = afe_blend_at(blend, afe_layout_entry(layout, row, entry));
-            if (graph->column[entry] == row && diagonal_weight != 0) {
+            if (graph->column[entry] == row && diagonal) {
                 out[entry] += diagonal_weight * diagonal[row];
             }
         }

@@ -11,14 +11,15 @@ static const struct {
     bool by_cells, lumped;
     afe_integrand_kind integrand;
 } recipes[AFE_BOUNDS] = {
-    [AFE_BOUND_RADIUS_K] = {{[AFE_MATRIX_K] = 1}},
-    [AFE_BOUND_RADIUS_G] = {{[AFE_MATRIX_G] = 1}},
-    [AFE_BOUND_RADIUS_KT] = {{[AFE_MATRIX_K] = -1, [AFE_MATRIX_SYMMETRIC] = 2}},
-    [AFE_BOUND_RADIUS_Y] = {{[AFE_MATRIX_SYMMETRIC] = 1}},
-    [AFE_BOUND_RADIUS_E] = {{[AFE_MATRIX_DISSIPATION] = 1}},
-    [AFE_BOUND_RADIUS_ADVECTION] = {{[AFE_MATRIX_K] = 1, [AFE_MATRIX_DISSIPATION] = -1}},
-    [AFE_BOUND_RADIUS_CORRECTION] = {{[AFE_MATRIX_SKEW] = 1, [AFE_MATRIX_GIVEN_SKEW] = -1}},
-    [AFE_BOUND_COMPRESSION] = {{[AFE_MATRIX_SYMMETRIC] = 1, [AFE_MATRIX_LOSS] = -1}},
+    [AFE_BOUND_RADIUS_K] = {.weights = {[AFE_MATRIX_K] = 1}},
+    [AFE_BOUND_RADIUS_G] = {.weights = {[AFE_MATRIX_G] = 1}},
+    [AFE_BOUND_RADIUS_KT] = {.weights = {[AFE_MATRIX_K] = -1, [AFE_MATRIX_SYMMETRIC] = 2}},
+    [AFE_BOUND_RADIUS_Y] = {.weights = {[AFE_MATRIX_SYMMETRIC] = 1}},
+    [AFE_BOUND_RADIUS_E] = {.weights = {[AFE_MATRIX_DISSIPATION] = 1}},
+    [AFE_BOUND_RADIUS_ADVECTION] = {.weights = {[AFE_MATRIX_K] = 1, [AFE_MATRIX_DISSIPATION] = -1}},
+    [AFE_BOUND_RADIUS_CORRECTION] =
+        {.weights = {[AFE_MATRIX_SKEW] = 1, [AFE_MATRIX_GIVEN_SKEW] = -1}},
+    [AFE_BOUND_COMPRESSION] = {.weights = {[AFE_MATRIX_SYMMETRIC] = 1, [AFE_MATRIX_LOSS] = -1}},
     [AFE_BOUND_CELLS_S] = {.by_cells = true, .integrand = AFE_INTEGRAND_ADVECTION},
     [AFE_BOUND_CELLS_S_LUMPED] = {.by_cells = true,
                                   .lumped = true,

@@ -21,10 +21,6 @@ static double *two_valued(generator *random, int32_t count) {
     return values;
 }
 
-static void use_coefficient(const problem *p, advfe_coefficient name, const double *nodal) {
-    assert_ok(advfe_operators_set_coefficient(p->operators, name, ADVFE_ON_NODES, nodal));
-}
-
 /* A rough flow in the balanced form, with the terms that do not change in time. */
 static problem problem_with(int terms, int dimension, generator *random) {
     const bool is_mixed = (terms & OPEN) && (terms & FIXED); /* Only a box has labels. */
@@ -39,16 +35,20 @@ static problem problem_with(int terms, int dimension, generator *random) {
         assert_ok(advfe_operators_set_boundary(p.operators, 1, ADVFE_BOUNDARY_FIXED));
     }
     if (terms & WEIGHT) {
-        use_coefficient(&p, ADVFE_COEFFICIENT_WEIGHT, between(random, p.nodes, 0.01, 1));
+        use_coefficient(&p, ADVFE_COEFFICIENT_WEIGHT, ADVFE_ON_NODES,
+                        between(random, p.nodes, 0.01, 1));
     }
     if (terms & DIFFUSION) {
-        use_coefficient(&p, ADVFE_COEFFICIENT_DIFFUSION, between(random, p.nodes, 0, 0.1));
+        use_coefficient(&p, ADVFE_COEFFICIENT_DIFFUSION, ADVFE_ON_NODES,
+                        between(random, p.nodes, 0, 0.1));
     }
     if (terms & DECAY) {
-        use_coefficient(&p, ADVFE_COEFFICIENT_DECAY, between(random, p.nodes, 0, 3));
+        use_coefficient(&p, ADVFE_COEFFICIENT_DECAY, ADVFE_ON_NODES,
+                        between(random, p.nodes, 0, 3));
     }
     if (terms & WELLS) {
-        use_coefficient(&p, ADVFE_COEFFICIENT_WELLS, between(random, p.nodes, -0.02, 0.02));
+        use_coefficient(&p, ADVFE_COEFFICIENT_WELLS, ADVFE_ON_NODES,
+                        between(random, p.nodes, -0.02, 0.02));
     }
     return p;
 }
@@ -58,7 +58,7 @@ static double start_spans(const problem *p, int terms, double end, const double 
                           generator *random) {
     const double *weight = between(random, p->nodes, 0.05, 1);
     if (terms & SPAN) {
-        use_coefficient(p, ADVFE_COEFFICIENT_WEIGHT, weight);
+        use_coefficient(p, ADVFE_COEFFICIENT_WEIGHT, ADVFE_ON_NODES, weight);
     }
     const double mass = integral_of(p, field);
     if (terms & SPAN) {
@@ -133,7 +133,7 @@ static void a_shrinking_mass_shortens_the_stable_step(void **state) {
     const double decay = 3;
     problem p = problem_on(unit_box(2, 4, 0), NULL);
     use_form(&p, ADVFE_FORM_BALANCED);
-    use_coefficient(&p, ADVFE_COEFFICIENT_DECAY, filled(decay, p.nodes));
+    use_coefficient(&p, ADVFE_COEFFICIENT_DECAY, ADVFE_ON_NODES, filled(decay, p.nodes));
     assert_ok(advfe_operators_set_weight_span(p.operators, ADVFE_ON_NODES, 0, filled(1, p.nodes), 1,
                                               filled(0.5, p.nodes)));
     assert_relative(stable_step_of(stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1)), 1 / (decay + 1),
@@ -169,9 +169,9 @@ static double error_of_wave(int32_t divisions, double diffusion) {
     }
     use_boundary(p, ADVFE_BOUNDARY_FIXED);
     use_velocity(p, velocity);
-    use_coefficient(p, ADVFE_COEFFICIENT_WEIGHT, filled(0.3, p->nodes));
-    use_coefficient(p, ADVFE_COEFFICIENT_DIFFUSION, filled(of.diffusion, p->nodes));
-    use_coefficient(p, ADVFE_COEFFICIENT_DECAY, filled(of.decay, p->nodes));
+    use_coefficient(p, ADVFE_COEFFICIENT_WEIGHT, ADVFE_ON_NODES, filled(0.3, p->nodes));
+    use_coefficient(p, ADVFE_COEFFICIENT_DIFFUSION, ADVFE_ON_NODES, filled(of.diffusion, p->nodes));
+    use_coefficient(p, ADVFE_COEFFICIENT_DECAY, ADVFE_ON_NODES, filled(of.decay, p->nodes));
     advfe_stepper *stepper = stepper_for(p, ADVFE_SCHEME_FCT, LUMPED, 1);
     assert_ok(advfe_stepper_set_inflow_callback(stepper, wave_at, &of));
     assert_ok(advfe_stepper_set_step(stepper, stable_step_of(stepper)));
@@ -200,7 +200,7 @@ static void diffusion_smooths_noise_at_the_stable_step(void **state) {
     (void)state;
     for (int dimension = 1; dimension <= 3; dimension++) {
         const problem p = problem_on(unit_box(dimension, 12, 0), NULL);
-        use_coefficient(&p, ADVFE_COEFFICIENT_DIFFUSION, filled(1, p.nodes));
+        use_coefficient(&p, ADVFE_COEFFICIENT_DIFFUSION, ADVFE_ON_NODES, filled(1, p.nodes));
         double *field = rough_field(&p);
         const double mean = integral_of(&p, field);
         run_within(&p, stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1), field, 1,

@@ -23,10 +23,14 @@ static const double along = 1, across = 0.1, molecular = 1e-4;
 static const double decay_rate = 1e-3;
 static const double spill_days = 60, spill_y = 28, spill_radius = 5;
 
-/* Sand lies over gravel. The clay between them has a window. */
+/* Sand lies over gravel. The clay between them has a window. Both triangles of a square have the
+ * same soil, so that the layers are level on any grid. */
 static soil soil_of(const rectangle *section, int32_t cell) {
     double centre[2];
     cell_centre(section, cell, centre);
+    for (int axis = 0; axis < 2; axis++) {
+        centre[axis] = (floor(centre[axis] / section->spacing) + 0.5) * section->spacing;
+    }
     if (centre[1] < 16) {
         return gravel;
     }

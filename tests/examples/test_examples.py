@@ -94,7 +94,7 @@ class Quick(Example):
         self.assertEqual(self.run_program("channel --grid 1").stdout.count("\nok "), 2)
 
     def test_aquifer(self):
-        self.assertEqual(self.run_program("aquifer --grid 20").stdout.count("\nok "), 2)
+        self.assertEqual(self.run_program("aquifer --grid 16").stdout.count("\nok "), 2)
         curve = [float(row["well"]) for row in self.rows("aquifer/breakthrough.csv")]
         # The spill arrives, and passes.
         self.assertGreater(max(curve), 1e-3)

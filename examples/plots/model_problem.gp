@@ -48,7 +48,7 @@ if (has("cost.csv")) {
     schemes = schemes_of("cost.csv")
     plot for [i = 1:words(schemes)] "cost.csv" \
         using (1e3 * $4):(only(word(schemes, i), $3 > 1e-16 ? $3 : 1e-16)) with linespoints \
-        linetype (i - 1) % 8 + 1 pointtype (i <= 8 ? 6 : 5) dashtype 1 + (i <= 8) \
+        linetype (i - 1) % 8 + 1 pointtype (i <= 8 ? 6 : i <= 16 ? 5 : 9) dashtype 1 + (i <= 8) \
         title word(schemes, i)
 }
 

@@ -37,7 +37,7 @@ static void a_growing_mode_is_refused_with_its_cause(void **state) {
     static const advfe_scheme schemes[] = {ADVFE_SCHEME_CRANK_NICOLSON, ADVFE_SCHEME_RK4,
                                            ADVFE_SCHEME_EXPONENTIAL};
     for (int k = 0; k < COUNT(forms) * COUNT(schemes); k++) {
-        const problem p = problem_in_form(20, cavity, forms[k % 2]);
+        problem p = problem_in_form(20, cavity, forms[k % 2]);
         const double *start = sample_scalar(p.mesh, hill);
         advfe_stepper *stepper = stepper_for(&p, schemes[k / 2], CONSISTENT, 1);
         assert_ok(advfe_stepper_set_step(stepper, fmin(stable_step_of(stepper), 1)));
@@ -46,6 +46,10 @@ static void a_growing_mode_is_refused_with_its_cause(void **state) {
         assert_advance_fails(&p, stepper, start, steps, ADVFE_ERROR_UNSTABLE, "balanced form");
         with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 1);
         assert_true(largest_magnitude(advanced(&p, stepper, start, steps), p.nodes) > 1e3);
+        use_form(&p, ADVFE_FORM_BALANCED); /* The remedy works. */
+        with_option(stepper, ADVFE_OPTION_ALLOW_GROWTH, 0);
+        assert_ok(advfe_stepper_set_step(stepper, 0.05));
+        assert_between(largest_magnitude(advanced(&p, stepper, start, 800), p.nodes), 0, 1.2);
     }
 }
 

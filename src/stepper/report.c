@@ -68,7 +68,7 @@ static advfe_status find_invariant(advfe_stepper *stepper, const double *field, 
     AFE_TRY(afe_algebra_import(run->algebra, "field", field, z));
     if (run->scheme->method->invariant_needs_flow) {
         AFE_TRY(afe_pull_present(stepper));
-    } else if (atomic_load(&stepper->state) == AFE_IDLE) {
+    } else if (atomic_load(&stepper->state) == AFE_IDLE || stepper->monitor.running) {
         afe_stepper_follow(stepper);
     }
     return run->scheme->method->invariant(run, stepper->step, z, values);

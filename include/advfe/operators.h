@@ -115,7 +115,7 @@ ADVFE_API advfe_status advfe_operators_set_stream_function(advfe_operators *oper
  *  codes have it. It is the lowest-order Raviart–Thomas field with those fluxes.
  *  @param operators  The operators.
  *  @param fluxes     cell_count × nodes_per_cell values; copied. Value k of a cell is the volume
- * per time that leaves it through the facet opposite its node k.
+ *                    per time that leaves it through the facet opposite its node k.
  */
 ADVFE_API advfe_status advfe_operators_set_facet_fluxes(advfe_operators *operators,
                                                         const double *fluxes);

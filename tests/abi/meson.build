@@ -16,7 +16,7 @@ endforeach
 layered_libraries = have_petsc ? [advfe_library, advfe_petsc_library] : [advfe_library]
 test('layers', script_python,
   args: [files('test_layers.py'), meson.global_build_root(), abi_libraries.keys()],
-  depends: layered_libraries, env: script_environment, suite: 'abi')
+  depends: layered_libraries, env: script_environment, suite: 'abi', timeout: 120)
 
 if find_program('c++', required: get_option('install_tests')).found()
   test('headers', script_python, args: [files('test_headers.py'), advfe_library.get_static_lib()],

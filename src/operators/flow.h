@@ -85,7 +85,8 @@ typedef struct {
 typedef struct {
     afe_domain *domain;
     const afe_masses *masses;
-    const double *mass_rate; /* this rank's part of m'; NULL if the masses are steady */
+    const double *mass_rate;  /* this rank's part of m'; NULL if the masses are steady */
+    const double *mass_drift; /* (M' − diag m')/2, for a step with a changing M; or NULL */
     afe_setting setting;
     afe_velocity velocity;
     double *velocity_buffers[AFE_VELOCITY_BY_FACET + 1]; /* one for each kind */

@@ -103,6 +103,7 @@ advfe_status afe_freeze(afe_frozen *frozen, const afe_setting *setting, double t
     AFE_TRY(find_masses(frozen, domain, setting, time, step));
     flow->masses = &frozen->mean;
     flow->mass_rate = frozen->mass_rate;
+    flow->mass_drift = NULL;
     flow->setting = *setting;
     flow->setting.medium = medium_at(frozen, space, setting, time + step / 2);
     flow->setting.medium.revision = afe_new_revision(domain);
@@ -110,7 +111,62 @@ advfe_status afe_freeze(afe_frozen *frozen, const afe_setting *setting, double t
     return setting->motion.start ? afe_flow_follow_points(flow) : ADVFE_OK;
 }
 
+/* Whether the weight is somewhere far below its largest value, on any rank. */
+static bool has_shallows(const afe_flow *flow) {
+    /* Without the drift, a tidal flat stayed calm down to a hundredth of the greatest depth. */
+    const double shallow_share = 0.1;
+    const afe_space *space = &flow->domain->space;
+    const afe_coefficient weight = flow->setting.medium.weight;
+    const int64_t places = weight.by_cell ? space->cell_count : space->point_count;
+    double least = INFINITY, most = 0;
+    for (int64_t place = 0; weight.values && place < places; place++) {
+        least = fmin(least, weight.values[place]);
+        most = fmax(most, weight.values[place]);
+    }
+    least = -afe_largest(&flow->domain->ranks, -least);
+    return least < shallow_share * afe_largest(&flow->domain->ranks, most);
+}
+
+advfe_status afe_freeze_mass_drift(afe_frozen *frozen, double step, afe_flow *flow) {
+    if (!has_shallows(flow)) {
+        return ADVFE_OK;
+    }
+    const afe_layout *layout = &flow->domain->space.layout;
+    AFE_TRY(afe_agree_on_memory(&flow->domain->ranks,
+                                AFE_ENSURE(frozen->mass_drift, layout->value_count)));
+    double *drift = frozen->mass_drift;
+    const afe_csr *graph = &layout->graph;
+    for (int32_t row = 0; row < graph->size; row++) {
+        int64_t diagonal = 0;
+        double beside = 0;
+        for (int64_t entry = graph->start[row]; entry < graph->start[row + 1]; entry++) {
+            const int64_t place = afe_layout_entry(layout, row, entry);
+            if (graph->column[entry] == row) {
+                diagonal = place;
+            } else {
+                drift[place] =
+                    (frozen->end.consistent[place] - frozen->start.consistent[place]) / (2 * step);
+                beside += drift[place];
+            }
+        }
+        drift[diagonal] = -beside;
+    }
+    flow->mass_drift = drift;
+    afe_flow_touch(flow);
+    return ADVFE_OK;
+}
+
+double afe_frozen_mass_ratio(const afe_frozen *frozen, const afe_domain *domain) {
+    double largest = 1;
+    for (int32_t row = 0; row < domain->space.size; row++) {
+        const double ratio = frozen->start.inverse[row] / frozen->end.inverse[row];
+        largest = fmax(largest, fmax(ratio, 1 / ratio));
+    }
+    return afe_largest(&domain->ranks, largest);
+}
+
 void afe_frozen_release(afe_frozen *frozen) {
+    afe_free(frozen->mass_drift);
     afe_masses_release(&frozen->start);
     afe_masses_release(&frozen->end);
     afe_masses_release(&frozen->mean);

@@ -36,6 +36,16 @@ static advfe_status add_balance_diagonal(afe_flow *flow, double *values) {
     return ADVFE_OK;
 }
 
+static bool has_mass_drift(const afe_flow *flow) {
+    return flow->mass_drift != NULL;
+}
+
+static advfe_status add_mass_drift(afe_flow *flow, double *values) {
+    afe_vector_combine(flow->domain->space.layout.value_count, values, 2, (double[]){1, 1},
+                       (const double *[]){values, flow->mass_drift});
+    return ADVFE_OK;
+}
+
 /* The symmetric terms, beside the form's own compression. K, Y and the answer to whether K is skew
  * all come from this list, so they cannot disagree. */
 static const struct {
@@ -45,6 +55,7 @@ static const struct {
     {afe_flow_is_open, add_openings},
     {afe_flow_dissipates, add_dissipation},
     {afe_flow_dilutes, add_balance_diagonal},
+    {has_mass_drift, add_mass_drift},
 };
 
 enum { TERMS = sizeof terms / sizeof *terms };

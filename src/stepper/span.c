@@ -1,5 +1,7 @@
 #include "src/stepper/span.h"
 
+#include "src/stepper/schemes/schemes.h"
+
 void afe_stepper_follow(advfe_stepper *stepper) {
     afe_flow *given = &stepper->operators->flow, *own = &stepper->own_flow;
     afe_flow *flow = afe_stepper_is_unsteady(stepper) ? own : given;
@@ -7,6 +9,7 @@ void afe_stepper_follow(advfe_stepper *stepper) {
         own->setting = given->setting;
         own->masses = given->masses;
         own->mass_rate = given->mass_rate;
+        own->mass_drift = NULL;
         afe_flow_borrow_velocity(own, given); /* until one is pulled */
     }
     afe_algebra_follow(stepper->run.algebra, flow);
@@ -17,8 +20,20 @@ advfe_status afe_stepper_freeze(advfe_stepper *stepper, double time, double step
     if (!afe_stepper_has_span(stepper)) {
         return ADVFE_OK;
     }
-    return afe_freeze(&stepper->frozen, &stepper->operators->flow.setting, time, step,
-                      &stepper->own_flow);
+    AFE_TRY(afe_freeze(&stepper->frozen, &stepper->operators->flow.setting, time, step,
+                       &stepper->own_flow));
+    if (afe_algebra_mass_is_diagonal(stepper->run.algebra)) {
+        return ADVFE_OK;
+    }
+    return afe_freeze_mass_drift(&stepper->frozen, step, &stepper->own_flow);
+}
+
+bool afe_span_is_abrupt(const advfe_stepper *stepper) {
+    /* The finish multiplies an error by 1 − m/m⁺, which is then at most 1 in size. */
+    const double most_ratio = 2;
+    const bool needs_finish = stepper->run.scheme != &afe_crank_nicolson;
+    return afe_stepper_has_span(stepper) && needs_finish &&
+           afe_frozen_mass_ratio(&stepper->frozen, stepper->own_flow.domain) > most_ratio;
 }
 
 void afe_span_finish(advfe_stepper *stepper, const double *start, const double *mean,

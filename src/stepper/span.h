@@ -19,6 +19,9 @@ void afe_stepper_follow(advfe_stepper *stepper);
 /* Under a span, makes the stepper's flow that of one step. Otherwise it does nothing. */
 advfe_status afe_stepper_freeze(advfe_stepper *stepper, double time, double step);
 
+/* Whether some mass changes so much in the frozen step that the scheme must take it in halves. */
+bool afe_span_is_abrupt(const advfe_stepper *stepper);
+
 /* A method keeps the mass in the mean B. This makes its result z* keep it in the masses of the
  * step's ends: z⁺ = z* + τ(m'/m⁺)(z̄ − (z + z*)/2). For crank_nicolson that is no change. */
 void afe_span_finish(advfe_stepper *stepper, const double *start, const double *mean,

@@ -103,10 +103,9 @@ static advfe_status take_one_step(advfe_stepper *stepper, afe_steps steps, afe_s
     return ADVFE_OK;
 }
 
-advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken) {
+static advfe_status take_frozen_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken) {
     afe_run *run = &stepper->run;
     afe_flow *flow = afe_algebra_flow(run->algebra);
-    AFE_TRY(afe_stepper_freeze(stepper, steps.time, steps.length));
     AFE_TRY(afe_stepper_check_flow(stepper));
     AFE_TRY(afe_flow_check_walls(flow));
     AFE_TRY(afe_guard_admit(&stepper->guard, run, stepper->time, steps.length));
@@ -127,4 +126,38 @@ advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *ta
     }
     *taken = 1;
     return take_one_step(stepper, steps, step, is_plain);
+}
+
+/* One step, in parts that are halved while they are abrupt, and doubled again where they can be. */
+static advfe_status take_step_in_parts(advfe_stepper *stepper, afe_steps whole) {
+    /* A part is a whole number of ticks. That resolves a weight that falls by a factor of 1e9. */
+    enum { TICKS = 1 << 30 };
+    const double tick = whole.length / TICKS;
+    int32_t done = 0, ticks = TICKS / 2;
+    while (done < TICKS) {
+        afe_steps part = whole;
+        part.time += done * tick;
+        part.length = ticks * tick;
+        AFE_TRY(afe_stepper_freeze(stepper, part.time, part.length));
+        if (ticks > 1 && afe_span_is_abrupt(stepper)) {
+            ticks /= 2;
+            continue;
+        }
+        int64_t taken = 0;
+        AFE_TRY(take_frozen_steps(stepper, part, &taken));
+        done += ticks;
+        if (done < TICKS && done % (2 * ticks) == 0) {
+            ticks *= 2;
+        }
+    }
+    return ADVFE_OK;
+}
+
+advfe_status afe_take_steps(advfe_stepper *stepper, afe_steps steps, int64_t *taken) {
+    AFE_TRY(afe_stepper_freeze(stepper, steps.time, steps.length));
+    if (afe_span_is_abrupt(stepper)) {
+        *taken = 1;
+        return take_step_in_parts(stepper, steps);
+    }
+    return take_frozen_steps(stepper, steps, taken);
 }

@@ -169,7 +169,7 @@ static double *moved_coordinates(const advfe_mesh *mesh) {
 static void set_coefficients(scenario *s) {
     problem *p = &s->p;
     if (s->features & (WEIGHT | SPAN)) {
-        s->weights[0] = s->weights[1] = rough_values(p->mesh, s->location, 1, 0.2, 1.5);
+        s->weights[0] = s->weights[1] = rough_values(p->mesh, s->location, 1, 0.05, 1.5);
         use_coefficient(p, ADVFE_COEFFICIENT_WEIGHT, s->location, s->weights[0]);
     }
     if (s->features & DIFFUSION) {
@@ -192,7 +192,7 @@ static void set_coefficients(scenario *s) {
 static void set_spans(scenario *s) {
     const problem *p = &s->p;
     if (s->features & SPAN) {
-        s->weights[1] = rough_values(p->mesh, s->location, 1, 0.3, 1.7);
+        s->weights[1] = rough_values(p->mesh, s->location, 1, 0.02, 1.7);
         assert_ok(advfe_operators_set_weight_span(p->operators, s->location, 0, s->weights[0],
                                                   SPAN_END, s->weights[1]));
     }

@@ -174,6 +174,48 @@ static void a_closed_domain_keeps_its_mass_under_a_span_and_a_motion(void **stat
     }
 }
 
+/* A basin that rocks, so that a fifth of it falls nearly dry at each half tide. */
+static double *rocking_depth(const problem *p, double time) {
+    double *depth = zeros(p->nodes);
+    for (int32_t node = 0; node < p->nodes; node++) {
+        const double x = advfe_mesh_coordinates(p->mesh)[2 * node];
+        depth[node] = fmax(1e-4, 0.3 + 0.8 * (x - 0.5) * sin(2 * M_PI * time));
+    }
+    return depth;
+}
+
+static double corner_ramp(const double *x) {
+    return x[0] * x[1];
+}
+
+static void a_tidal_flat_feeds_no_ripples(void **state) {
+    static const method implicit[] = {{ADVFE_SCHEME_CRANK_NICOLSON, 0},
+                                      {ADVFE_SCHEME_THETA, 1},
+                                      {ADVFE_SCHEME_RADAU3, 0},
+                                      {ADVFE_SCHEME_PADE4, 0}};
+    enum { STEPS_IN_A_TIDE = 20, TIDES = 4 };
+    const double step = 1.0 / STEPS_IN_A_TIDE;
+    for (int k = 0; k < 2 * COUNT(implicit); k++) {
+        problem p = problem_on(unit_box(2, 12, 0), NULL);
+        use_form(&p, ADVFE_FORM_BALANCED);
+        use_boundary(&p, ADVFE_BOUNDARY_WALL);
+        use_coefficient(&p, ADVFE_COEFFICIENT_WEIGHT, ADVFE_ON_NODES, rocking_depth(&p, 0));
+        advfe_stepper *stepper = stepper_for_method(&p, implicit[k / 2], (advfe_mass)(k % 2), step);
+        double *field = sample_scalar(p.mesh, corner_ramp);
+        const double before = integral_of(&p, field);
+        for (int taken = 0; taken < TIDES * STEPS_IN_A_TIDE; taken++) {
+            const double from = taken * step, to = from + step;
+            assert_ok(advfe_operators_set_weight_span(p.operators, ADVFE_ON_NODES, from,
+                                                      rocking_depth(&p, from), to,
+                                                      rocking_depth(&p, to)));
+            assert_ok(advfe_stepper_advance(stepper, field, 1));
+            assert_between(largest_magnitude(field, p.nodes), 0, 2);
+        }
+        assert_relative(integral_of(&p, field) - net_gain(stepper), before, 1e-12);
+        release_owned(state);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(the_balance_closes_in_the_balanced_form),
@@ -182,6 +224,7 @@ int main(void) {
         owning_test(a_restart_needs_the_field_the_time_and_the_data),
         owning_test(fields_that_travel_together_do_not_mix),
         owning_test(a_closed_domain_keeps_its_mass_under_a_span_and_a_motion),
+        owning_test(a_tidal_flat_feeds_no_ripples),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

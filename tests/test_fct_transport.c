@@ -54,7 +54,7 @@ static problem problem_with(int terms, int dimension, generator *random) {
 }
 
 /* Gives the weight and the mesh a rough change from time 0 to `end`, and returns ∫φz at time 0. */
-static double start_spans(const problem *p, int terms, double end, const double *field,
+static double start_spans(problem *p, int terms, double end, const double *field,
                           generator *random) {
     const double *weight = between(random, p->nodes, 0.05, 1);
     if (terms & SPAN) {
@@ -100,7 +100,7 @@ static void every_combination_keeps_the_bounds_and_the_balance(void **state) {
     for (int terms = 0; terms < COMBINATIONS; terms++) {
         describe_case("terms %d", terms);
         generator random = {(uint64_t)terms};
-        const problem p = problem_with(terms, 1 + terms % 3, &random);
+        problem p = problem_with(terms, 1 + terms % 3, &random);
         advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1);
         assert_ok(advfe_stepper_set_inflow(stepper, two_valued(&random, p.nodes)));
         const double end = fmin(5 * stable_step_of(stepper), 0.1);
@@ -117,7 +117,7 @@ static void every_combination_without_decay_keeps_a_constant(void **state) {
     for (int k = 0; k < COMBINATIONS; k += 3) {
         describe_case("case %d", k);
         generator random = {(uint64_t)k};
-        const problem p = problem_with(k & ~DECAY, 1 + k / 3 % 3, &random);
+        problem p = problem_with(k & ~DECAY, 1 + k / 3 % 3, &random);
         advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_FCT, LUMPED, 1);
         double *field = filled(1, p.nodes);
         assert_ok(advfe_stepper_set_inflow(stepper, field));
@@ -199,7 +199,7 @@ static void a_wave_between_fixed_values_that_change_converges_at_order_2(void **
 static void diffusion_smooths_noise_at_the_stable_step(void **state) {
     (void)state;
     for (int dimension = 1; dimension <= 3; dimension++) {
-        const problem p = problem_on(unit_box(dimension, 12, 0), NULL);
+        problem p = problem_on(unit_box(dimension, 12, 0), NULL);
         use_coefficient(&p, ADVFE_COEFFICIENT_DIFFUSION, ADVFE_ON_NODES, filled(1, p.nodes));
         double *field = rough_field(&p);
         const double mean = integral_of(&p, field);

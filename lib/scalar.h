@@ -5,6 +5,9 @@
 #include <math.h>
 #include <stdint.h>
 
+/* Below this size a field is lost among the denormal numbers. */
+#define AFE_LEAST_FIELD 1e-290
+
 /* a / b for a > 0 and b ≥ 0, without the exception that a host may have made a trap. */
 static inline double afe_quotient(double a, double b) {
     return b > 0 ? a / b : INFINITY;

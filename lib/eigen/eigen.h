@@ -37,7 +37,7 @@ advfe_status afe_lanczos(const afe_pencil *pencil, int steps, afe_extremes *foun
 advfe_status afe_lanczos_against(const afe_pencil *pencil, double threshold, afe_extremes *found);
 
 /* A value just above the largest eigenvalue, and no higher than `known`, which is one already.
- * N ≥ 0. It is within 2e-9 of the eigenvalue if that stands apart, and within 1e-4 if it is one of
+ * N ≥ 0. It is within 2e-9 of the eigenvalue if that stands apart, and within 2e-4 if it is one of
  * a crowd, so the number of steps does not grow with the size. */
 advfe_status afe_lanczos_ceiling(const afe_pencil *pencil, double known, double *ceiling);
 

@@ -29,12 +29,12 @@ enum {
     STEPS_FOR_CROWD = 512  /* before a loose ceiling is */
 };
 
-/* How far above the eigenvalue a ceiling may lie. */
-static const double exact_share = 2e-9, loose_share = 1e-4;
+/* How far above the eigenvalue a ceiling may lie. The second keeps its root within 1e-4. */
+static const double exact_share = 2e-9, loose_share = 1.9e-4;
 
 /* The start is taken to hold at least this much of its due of each eigenvector's square. The
  * chance that noise holds less is the root of it. */
-static const double least_for_ceiling = 1e-12, least_for_decision = 1e-8;
+static const double least_for_ceiling = 1e-10, least_for_decision = 1e-8;
 
 typedef struct {
     int size;

@@ -14,26 +14,27 @@ static const struct afe_greeting {
 /* A rank without cells learns their kind from the others. */
 static advfe_status match_cells(const afe_ranks *ranks, const afe_space *own, int *dimension,
                                 const afe_element **element) {
+    enum { DIMENSION, ELEMENT };
     double most[] = {-INFINITY, -INFINITY}, least_negated[] = {-INFINITY, -INFINITY};
     if (own->mesh) {
-        most[0] = own->dimension;
-        most[1] = own->element->id;
-        least_negated[0] = -most[0];
-        least_negated[1] = -most[1];
+        most[DIMENSION] = own->dimension;
+        most[ELEMENT] = own->element->id;
+        least_negated[DIMENSION] = -most[DIMENSION];
+        least_negated[ELEMENT] = -most[ELEMENT];
     }
     afe_reduce(ranks, AFE_MAXIMUM, 2, most);
     afe_reduce(ranks, AFE_MAXIMUM, 2, least_negated);
-    if (most[0] < 0) {
+    if (most[DIMENSION] < 0) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "mesh is NULL on every rank; one must have cells");
     }
-    *dimension = (int)most[0];
-    *element = afe_element_of_id((int)most[1]);
-    if (most[0] != -least_negated[0] || most[1] != -least_negated[1]) {
+    *dimension = (int)most[DIMENSION];
+    *element = afe_element_of_id((int)most[ELEMENT]);
+    if (most[DIMENSION] != -least_negated[DIMENSION] || most[ELEMENT] != -least_negated[ELEMENT]) {
         return AFE_FAIL(ADVFE_ERROR_MESH,
                         "the ranks' meshes have dimensions from %g to %g, and from %d to %d nodes "
                         "per cell; they must be of one kind",
-                        -least_negated[0], most[0],
-                        afe_element_of_id((int)-least_negated[1])->nodes, (*element)->nodes);
+                        -least_negated[DIMENSION], most[DIMENSION],
+                        afe_element_of_id((int)-least_negated[ELEMENT])->nodes, (*element)->nodes);
     }
     return ADVFE_OK;
 }

@@ -9,7 +9,7 @@
 /* The spectrum's own algebra, so that it can be told a flow to follow, and a solver. */
 afe_algebra *afe_spectrum_algebra(advfe_spectrum *spectrum);
 
-/* ‖A‖ or ‖Q‖, or at most 1e-4 of it more. Without ARPACK. */
+/* ‖A‖ or ‖Q‖, raised so little that a step from it is at most 1e-4 short. Without ARPACK. */
 advfe_status afe_spectrum_ceiling(advfe_spectrum *spectrum, afe_norm_name name, double *norm);
 
 typedef struct {

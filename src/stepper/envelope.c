@@ -3,9 +3,6 @@
 /* A hill that the mesh has scattered may gather again to this many times its height. */
 static const double slack = 2;
 
-/* Below this a field is lost among the denormal numbers. */
-static const double least_value = 1e-290;
-
 afe_envelope afe_envelope_of(afe_gauges field) {
     return (afe_envelope){field.lowest, field.highest, field.absolute, field.deviation};
 }
@@ -59,9 +56,9 @@ void afe_envelope_tighten(afe_envelope *envelope, afe_gauges field) {
 double afe_envelope_excess(afe_envelope envelope, afe_kept kept, afe_gauges field,
                            double resolution) {
     if (kept == AFE_KEEPS_ABSOLUTE) {
-        return field.absolute / (envelope.absolute + least_value);
+        return field.absolute / (envelope.absolute + AFE_LEAST_FIELD);
     }
     const double size = fmax(fabs(envelope.lowest), fabs(envelope.highest));
-    const double width = envelope.highest - envelope.lowest + resolution * size + least_value;
+    const double width = envelope.highest - envelope.lowest + resolution * size + AFE_LEAST_FIELD;
     return (fmax(field.highest, envelope.highest) - fmin(field.lowest, envelope.lowest)) / width;
 }

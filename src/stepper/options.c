@@ -1,44 +1,51 @@
 /* The options of a stepper. */
 #include "src/stepper/stepper.h"
 
-static const char *const names[] = {"ADVFE_OPTION_THETA",      "ADVFE_OPTION_BETA",
-                                    "ADVFE_OPTION_MU",         "ADVFE_OPTION_ALLOW_GROWTH",
-                                    "ADVFE_OPTION_FUSE_STEPS", "ADVFE_OPTION_TOLERANCE",
-                                    "ADVFE_OPTION_SOLVER",     "ADVFE_OPTION_RANGE_THRESHOLD"};
+/* An option without a range is a scheme's parameter, and has the scheme's. */
+static const struct {
+    const char *name;
+    afe_parameter allowed;
+    bool is_whole;
+} options[] = {
+    [ADVFE_OPTION_THETA] = {.name = "ADVFE_OPTION_THETA"},
+    [ADVFE_OPTION_BETA] = {.name = "ADVFE_OPTION_BETA"},
+    [ADVFE_OPTION_MU] = {.name = "ADVFE_OPTION_MU"},
+    [ADVFE_OPTION_ALLOW_GROWTH] = {"ADVFE_OPTION_ALLOW_GROWTH", {"0 or 1", .most = 1}, true},
+    [ADVFE_OPTION_FUSE_STEPS] = {"ADVFE_OPTION_FUSE_STEPS", {"0 or 1", .most = 1}, true},
+    [ADVFE_OPTION_TOLERANCE] = {"ADVFE_OPTION_TOLERANCE",
+                                {"from 1e-16 to 1e-2", .least = 1e-16, .most = 1e-2},
+                                false},
+    [ADVFE_OPTION_SOLVER] = {"ADVFE_OPTION_SOLVER",
+                             {"an advfe_solver: 0, 1 or 2", .most = ADVFE_SOLVER_ITERATIVE},
+                             true},
+    [ADVFE_OPTION_RANGE_THRESHOLD] = {"ADVFE_OPTION_RANGE_THRESHOLD",
+                                      {"from 0 to 1", .most = 1},
+                                      false},
+};
 
 static bool is_parameter(advfe_option option) {
-    return option == ADVFE_OPTION_THETA || option == ADVFE_OPTION_BETA || option == ADVFE_OPTION_MU;
+    return options[option].allowed.range == NULL;
 }
 
 static advfe_status check_option(const afe_scheme *scheme, advfe_option option) {
-    AFE_TRY(afe_check_enum("option", (int)option, sizeof names / sizeof *names));
+    AFE_TRY(afe_check_enum("option", (int)option, sizeof options / sizeof *options));
     const afe_parameter *own = &scheme->parameter;
     if (is_parameter(option) && (!own->range || own->option != option)) {
-        return AFE_FAIL(ADVFE_ERROR_ARGUMENT,
-                        "option is %s, which is foreign to %s; its parameter is %s", names[option],
-                        scheme->name, own->range ? names[own->option] : "none");
+        return AFE_FAIL(
+            ADVFE_ERROR_ARGUMENT, "option is %s, which is foreign to %s; its parameter is %s",
+            options[option].name, scheme->name, own->range ? options[own->option].name : "none");
     }
     return ADVFE_OK;
 }
 
 static advfe_status check_value(const afe_scheme *scheme, advfe_option option, double value) {
     AFE_TRY(check_option(scheme, option));
-    afe_parameter allowed = {.range = "0 or 1", .most = 1};
-    if (is_parameter(option)) {
-        allowed = scheme->parameter;
-    } else if (option == ADVFE_OPTION_TOLERANCE) {
-        allowed = (afe_parameter){.range = "from 1e-16 to 1e-2", .least = 1e-16, .most = 1e-2};
-    } else if (option == ADVFE_OPTION_SOLVER) {
-        allowed =
-            (afe_parameter){.range = "an advfe_solver: 0, 1 or 2", .most = ADVFE_SOLVER_ITERATIVE};
-    } else if (option == ADVFE_OPTION_RANGE_THRESHOLD) {
-        allowed = (afe_parameter){.range = "from 0 to 1", .most = 1};
-    }
-    const bool whole = !is_parameter(option) && option != ADVFE_OPTION_TOLERANCE &&
-                       option != ADVFE_OPTION_RANGE_THRESHOLD;
+    const afe_parameter allowed =
+        is_parameter(option) ? scheme->parameter : options[option].allowed;
+    const bool whole = options[option].is_whole;
     if (!(value >= allowed.least && value <= allowed.most) || (whole && value != floor(value))) {
         return AFE_FAIL(ADVFE_ERROR_ARGUMENT, "value is %g; %s of %s must be finite and %s", value,
-                        names[option], scheme->name, allowed.range);
+                        options[option].name, scheme->name, allowed.range);
     }
     return ADVFE_OK;
 }

@@ -72,14 +72,13 @@ static void find_residual(afe_algebra *algebra, const afe_operator *matrix,
 /* Solves again for the residual, and returns the relative size of the correction. */
 static double correct(afe_algebra *algebra, const afe_known_system *known,
                       const afe_equation *equation, double *work) {
-    const double least_size = 1e-290; /* Below it a field is lost among the denormal numbers. */
     double *const correction[2] = {work, work + algebra->shape.length};
     find_residual(algebra, &known->matrix, equation, correction);
     afe_factor_solve(&known->factor, AFE_BOTH_SWEEPS,
                      afe_unknowns_of(algebra, (const double *const *)correction, correction));
     double change = 0;
     for (int field = 0; field < algebra->shape.fields; field++) {
-        double size = least_size + afe_lumped_norm(algebra, equation->x[0], field);
+        double size = AFE_LEAST_FIELD + afe_lumped_norm(algebra, equation->x[0], field);
         if (equation->reference) {
             size += afe_lumped_norm(algebra, equation->reference, field);
         }

@@ -65,7 +65,6 @@ enum { FIELD_ASIDE = 2, PROBE_BEFORE = 3 };
 static advfe_status try_probe(afe_run *run, double step) {
     afe_algebra *algebra = run->algebra;
     const double rounding = afe_norm_rounding(run, 1);
-    const double least_norm = 1e-290; /* Below it a field is lost among the denormal numbers. */
     double before[ADVFE_MAX_FIELDS], after[ADVFE_MAX_FIELDS];
     afe_algebra_update(algebra, 1, run->z, 0, run->work[PROBE_BEFORE]);
     AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->z, before));
@@ -73,7 +72,7 @@ static advfe_status try_probe(afe_run *run, double step) {
     AFE_TRY(afe_algebra_norm(algebra, (afe_sum){.mass = 1}, run->z, after));
     afe_algebra_update(algebra, -1, run->work[PROBE_BEFORE], 1, run->z);
     for (int field = 0; field < afe_algebra_shape(algebra).fields; field++) {
-        if (after[field] > before[field] * (1 + rounding) + least_norm) {
+        if (after[field] > before[field] * (1 + rounding) + AFE_LEAST_FIELD) {
             return AFE_FAIL(ADVFE_ERROR_UNSTABLE,
                             "its step of %g grows the norm of a probe by %.3g of itself", step,
                             1 - before[field] / after[field]);

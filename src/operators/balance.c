@@ -61,6 +61,9 @@ static advfe_status balance_openings(afe_flow *flow, const afe_openings *given, 
     const int32_t *piece_of = flow->corrector.pieces.of_row;
     const piece_sums *sums = sum_pieces(flow, given);
     AFE_TRY(afe_agree(&flow->domain->ranks, afe_openings_reserve(scaled, given->count)));
+    for (int32_t piece = 0; piece < flow->corrector.pieces.count; piece++) {
+        flow->balanced.diluted += fabs(dilution_of(sums[piece])) * sums[piece].mass;
+    }
     double dilution = 0;
     for (int32_t row = 0; row < flow->domain->space.size; row++) {
         if (row == 0 || piece_of[row] != piece_of[row - 1]) {
@@ -112,6 +115,7 @@ static advfe_status make_balance(afe_flow *flow, int which) {
     afe_assemble(space, skew, balanced->skew);
 
     double *rest = balanced->dilution, *work = balanced->diagonal; /* until they get their values */
+    balanced->diluted = 0;
     if (!exchanges_volume(flow)) {
         balanced->openings.count = 0;
         memset(rest, 0, (size_t)stride * sizeof *rest);

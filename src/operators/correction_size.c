@@ -28,14 +28,8 @@ static advfe_status add_fluxes(afe_flow *flow, double sums[SUMS]) {
         add_flux(sums, given->entries[k].out, balanced->openings.entries[k].out);
         add_flux(sums, given->entries[k].in, balanced->openings.entries[k].in);
     }
-    /* The dilution has one sign on a piece, but the ranks' parts of a shared row need not. */
-    double dilution = 0;
-    for (int32_t row = 0; row < space->size; row++) {
-        dilution += balanced->dilution[row];
-    }
-    dilution = afe_total(&flow->domain->ranks, dilution);
     afe_reduce(&flow->domain->ranks, AFE_SUM, SUMS, sums);
-    add_flux(sums, 0, dilution);
+    add_flux(sums, 0, balanced->diluted);
     return ADVFE_OK;
 }
 

@@ -80,6 +80,7 @@ typedef struct {
     afe_openings openings;
     double *diagonal; /* K lacks this on its diagonal */
     double *dilution; /* the volume per time that is made up at each row */
+    double diluted;   /* the sum of its sizes, over all ranks */
 } afe_balanced;
 
 typedef struct {

@@ -81,7 +81,8 @@ typedef enum {
     ADVFE_VELOCITY_FACET_FLUXES     /**< As advfe_operators_set_facet_fluxes(). */
 } advfe_velocity_kind;
 
-/** Gives nodal values at a time. It is called on the thread that advances.
+/** Gives nodal values at a time. It is called on the thread that advances. That of the velocity
+ *  may change the operators, such as a dispersion that follows it; the others must not.
  *  @param time         The time.
  *  @param[out] values  The whole array: see the function that sets the callback.
  *  @param context      The caller's pointer.
@@ -89,7 +90,8 @@ typedef enum {
  */
 typedef int (*advfe_time_function)(double time, double *values, void *context);
 
-/** Watches a run. It may query the stepper, but not change, advance or free it.
+/** Watches a run. It may query the stepper, but not change, advance or free it. It may change the
+ *  operators, for the steps that follow.
  *  @param steps    Steps taken since the stepper was made.
  *  @param time     The time after that step.
  *  @param field    The fields at that time; valid during the call.

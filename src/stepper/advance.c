@@ -114,9 +114,9 @@ static advfe_status keep_in_range(advfe_stepper *stepper) {
 static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field) {
     const afe_monitor *monitor = &stepper->monitor;
     const bool is_pulled = stepper->pull.callback.function != NULL;
-    const bool is_unsteady = afe_stepper_is_unsteady(stepper);
     const double start = stepper->time, step = run.steps > 0 ? settle_step(stepper, run.step) : 0;
     for (int64_t done = 0; done < run.steps;) {
+        const bool is_unsteady = afe_stepper_is_unsteady(stepper);
         const int64_t left = run.steps - done;
         const int64_t to_monitor =
             monitor->function ? monitor->interval - stepper->steps_taken % monitor->interval
@@ -138,7 +138,9 @@ static advfe_status run_leg(advfe_stepper *stepper, leg run, const double *field
             AFE_TRY(afe_guard_look(&stepper->guard, &stepper->run, stepper->time));
         }
         if (monitor->function && taken == to_monitor) {
-            AFE_TRY(afe_agree(afe_stepper_ranks(stepper), call_monitor(stepper, field)));
+            const advfe_status status = call_monitor(stepper, field);
+            afe_stepper_follow(stepper); /* It may have changed the operators. */
+            AFE_TRY(afe_agree(afe_stepper_ranks(stepper), status));
         }
         AFE_TRY(afe_stepper_poll(stepper));
     }

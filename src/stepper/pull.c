@@ -11,8 +11,10 @@ static int64_t sample_length(const advfe_stepper *stepper) {
 }
 
 static advfe_status ask(advfe_stepper *stepper, double time, int sample) {
-    return afe_call(afe_stepper_ranks(stepper), stepper->pull.callback, time,
-                    sample_length(stepper), &stepper->pull.samples[sample]);
+    const advfe_status status = afe_call(afe_stepper_ranks(stepper), stepper->pull.callback, time,
+                                         sample_length(stepper), &stepper->pull.samples[sample]);
+    afe_stepper_follow(stepper); /* The callback may have changed the operators. */
+    return status;
 }
 
 static advfe_status adopt(advfe_stepper *stepper, int sample) {

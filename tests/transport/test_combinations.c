@@ -2,6 +2,8 @@
  * each feature alone with each scheme, and then seeded draws. */
 #include "tests/transport/scenario.h"
 
+#include <string.h>
+
 enum {
     FEATURE_COUNT = 13,
     SINGLES = FEATURE_COUNT * GENERAL_COUNT,
@@ -216,6 +218,73 @@ static void a_tidal_flat_feeds_no_ripples(void **state) {
     }
 }
 
+/* A host whose dispersion follows its velocity, or that sets each span when the last has run out.
+ */
+static void disperse(const scenario *s, double time) {
+    const double *diffusion = filled(0.01 + time, s->p.nodes);
+    assert_ok(advfe_operators_set_coefficient(s->p.operators, ADVFE_COEFFICIENT_DIFFUSION,
+                                              ADVFE_ON_NODES, diffusion));
+}
+
+static int give_velocity_and_disperse(double time, double *values, void *context) {
+    const scenario *s = context;
+    memcpy(values, s->p.velocity, 2 * (size_t)s->p.nodes * sizeof *values);
+    disperse(s, time);
+    return 0;
+}
+
+static int set_next_span(int64_t steps, double time, const double *field, void *context) {
+    (void)field;
+    const scenario *s = context;
+    const double *weight = scaled((double)steps, s->inflow, s->p.nodes);
+    const double *later = scaled((double)steps + 1, s->inflow, s->p.nodes);
+    return (int)advfe_operators_set_weight_span(s->p.operators, ADVFE_ON_NODES, time, weight,
+                                                time + 0.01, later);
+}
+
+static void the_velocity_callback_may_change_a_coefficient(void **state) {
+    (void)state;
+    scenario s = scenario_of(GRADED_SQUARE, ADVFE_FORM_BALANCED, DIFFUSION);
+    advfe_stepper *stepper = stepper_in(&s, general_methods[0], CONSISTENT, 0.01);
+    const double *expected = s.source;
+    for (int taken = 0; taken < STEPS; taken++) {
+        disperse(&s, (taken + 0.5) * 0.01);
+        expected = advanced(&s.p, stepper, expected, 1);
+    }
+    assert_ok(advfe_stepper_set_time(stepper, 0));
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, give_velocity_and_disperse, &s));
+    assert_arrays_near(advanced(&s.p, stepper, s.source, STEPS), expected, s.p.nodes, 1e-12);
+}
+
+static void the_monitor_may_set_a_span(void **state) {
+    (void)state;
+    const double *expected = NULL;
+    for (int in_one_call = 0; in_one_call < 2; in_one_call++) {
+        scenario s = scenario_of(GRADED_SQUARE, ADVFE_FORM_BALANCED, WEIGHT | OPEN);
+        advfe_stepper *stepper = stepper_in(&s, general_methods[0], CONSISTENT, 0.01);
+        assert_ok(advfe_stepper_set_monitor(stepper, 1, set_next_span, &s));
+        if (in_one_call) {
+            assert_arrays_near(advanced(&s.p, stepper, s.source, STEPS), expected, s.p.nodes,
+                               1e-12);
+        } else {
+            expected = advanced_singly(&s.p, stepper, s.source, STEPS);
+        }
+    }
+}
+
+/* One square has a source and the other a sink, which is no less wrong for their sum being zero. */
+static void the_pieces_do_not_cancel_in_the_correction(void **state) {
+    (void)state;
+    problem p = problem_on(two_squares(0), NULL);
+    double *wells = scaled(1e3, applied(&p, ADVFE_MATRIX_M, filled(1, p.nodes)), p.nodes);
+    for (int32_t node = 0; node < p.nodes; node++) {
+        wells[node] *= advfe_mesh_coordinates(p.mesh)[2 * node] < 1.5 ? 1 : -1;
+    }
+    use_coefficient(&p, ADVFE_COEFFICIENT_WELLS, ADVFE_ON_NODES, wells);
+    /* A tenth of the rates is scaled away, and the rest becomes dilution. */
+    assert_relative(correction_of(&p), (0.1 + 0.9) / (0.9 + 0.9), 1e-10);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         owning_test(the_balance_closes_in_the_balanced_form),
@@ -225,6 +294,9 @@ int main(void) {
         owning_test(fields_that_travel_together_do_not_mix),
         owning_test(a_closed_domain_keeps_its_mass_under_a_span_and_a_motion),
         owning_test(a_tidal_flat_feeds_no_ripples),
+        owning_test(the_velocity_callback_may_change_a_coefficient),
+        owning_test(the_monitor_may_set_a_span),
+        owning_test(the_pieces_do_not_cancel_in_the_correction),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,6 @@
 /* The time loop. It works on a copy, so that a failure leaves the caller's field as it was. */
 #include "lib/vector.h"
 #include "src/stepper/pull.h"
-#include "src/stepper/range/checks.h"
 #include "src/stepper/span.h"
 #include "src/stepper/step.h"
 
@@ -162,7 +161,7 @@ static advfe_status take_field(advfe_stepper *stepper, const double *field) {
     AFE_TRY(afe_algebra_import_rows(run->algebra, "field", field, run->z));
     AFE_TRY(afe_guard_begin(&stepper->guard, run, &finite));
     if (finite) {
-        return afe_ranges_check_start(&stepper->ranges, run->algebra, run->z);
+        return ADVFE_OK;
     }
     AFE_TRY(afe_algebra_import(run->algebra, "field", field, run->z));
     return AFE_FAIL(ADVFE_ERROR_ARGUMENT,

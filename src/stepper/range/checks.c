@@ -1,6 +1,5 @@
 #include "src/stepper/range/checks.h"
 
-#include "lib/summary.h"
 #include "src/operators/balance.h"
 
 /* Along an open side that the flow follows, B⁻ is rounding: below this share of the largest flux.
@@ -17,32 +16,14 @@ static advfe_status refuse(const afe_space *space, const char *name, double valu
                     field + space->index_base, range.lower, range.upper);
 }
 
-static advfe_status check_start(const afe_ranges *ranges, const afe_algebra *algebra,
-                                const double *z) {
-    const afe_vector_shape shape = afe_algebra_shape(algebra);
-    const double *lumped = afe_algebra_flow(algebra)->masses->lumped;
-    for (int field = 0; field < shape.fields; field++, z += shape.stride) {
-        const afe_interval range = ranges->rules[field].range;
-        if (!afe_is_bounded(range)) {
-            continue;
-        }
-        const afe_summary all = afe_summarize(shape.rows, lumped, z, 0, 1);
-        const bool leaves = all.lowest < range.lower || all.highest > range.upper;
-        for (int32_t row = 0; leaves && row < shape.rows; row++) {
-            if (!afe_is_within(range, z[row])) {
-                return refuse(afe_algebra_space(algebra), "the start", z[row], field, row, range);
-            }
+advfe_status afe_check_start(const afe_space *space, int field, afe_interval range,
+                             const double *z) {
+    for (int32_t row = 0; row < space->size; row++) {
+        if (isfinite(z[row]) && !afe_is_within(range, z[row])) {
+            return refuse(space, "the start", z[row], field, row, range);
         }
     }
     return ADVFE_OK;
-}
-
-advfe_status afe_ranges_check_start(const afe_ranges *ranges, const afe_algebra *algebra,
-                                    const double *z) {
-    if (!afe_ranges_are_set(ranges)) {
-        return ADVFE_OK;
-    }
-    return afe_agree(afe_algebra_ranks(algebra), check_start(ranges, algebra, z));
 }
 
 static advfe_status check_inflow_at(const afe_ranges *ranges, const afe_algebra *algebra,

@@ -1,13 +1,14 @@
-/* Refuses the values that a caller gives, if they are out of range. Every call is collective. */
+/* Refuses the values that a caller gives, if they are out of range. */
 #ifndef AFE_RANGE_CHECKS_H
 #define AFE_RANGE_CHECKS_H
 
 #include "src/stepper/range/ranges.h"
 
-advfe_status afe_ranges_check_start(const afe_ranges *ranges, const afe_algebra *algebra,
-                                    const double *z);
+/* Of one field, on this rank alone. A value that has overflowed is left for the guard to see. */
+advfe_status afe_check_start(const afe_space *space, int field, afe_interval range,
+                             const double *z);
 
-/* Only where they come in, in the present flow. A NULL g is zero. */
+/* On all ranks, where they come in, in the present flow. A NULL g is zero. */
 advfe_status afe_ranges_check_inflow(const afe_ranges *ranges, const afe_algebra *algebra,
                                      const double *g, double time);
 

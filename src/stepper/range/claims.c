@@ -16,7 +16,7 @@ typedef struct {
     const afe_ranged_field *field;
     afe_side *side;
     afe_sign sign;
-    double feigned_room;
+    const bool *near;
 } claiming;
 
 static void gather_room(const afe_block *block, void *context) {
@@ -25,18 +25,39 @@ static void gather_room(const afe_block *block, void *context) {
                        job->side->load);
 }
 
-static void find_room(const afe_block *block, void *context) {
-    const claiming *job = context;
+static void find_own_room(const claiming *job, const afe_block *block) {
     const double *z = job->field->z + block->first;
     const double sign = job->sign, bound = afe_bound_of(job->field->range, job->sign);
-    const double feigned = job->feigned_room;
+    const double feigned = job->side->feigned_room;
     double *room = job->side->room + block->first;
 #pragma omp simd
     for (int i = 0; i < block->rows; i++) {
         const double inside = sign * (z[i] - bound);
         room[i] = block->is_free[i] * afe_greater(inside + feigned, feigned);
     }
+}
+
+static void find_far_room(const afe_block *block, void *context) {
+    const claiming *job = context;
+    if (!afe_block_touches(job->repair->blocks, block, job->near)) {
+        find_own_room(job, block);
+    }
+}
+
+void afe_complete_room(const afe_repair *repair, const afe_ranged_field *field, afe_sign sign,
+                       const bool *near, afe_side *side) {
+    afe_blocks_visit(repair->blocks, repair->fixed, find_far_room,
+                     &(claiming){repair, field, side, sign, near});
+}
+
+static void find_room(const afe_block *block, void *context) {
+    const claiming *job = context;
+    if (job->near && !afe_block_touches(job->repair->blocks, block, job->near)) {
+        return;
+    }
+    find_own_room(job, block);
     if (job->side->passes > 0) {
+        double *room = job->side->room + block->first;
         const double *around = job->side->load + block->first;
         const double *inverse = job->repair->masses->inverse + block->first;
 #pragma omp simd
@@ -80,10 +101,9 @@ static void begin_claims(const afe_block *block, void *context) {
 }
 
 advfe_status afe_make_claims(afe_repair *repair, const afe_ranged_field *field, afe_sign sign,
-                             double excess, afe_side *side) {
-    const double feigned_room =
-        fmax(feigned_share * excess / repair->masses->total, least_feigned_room);
-    claiming job = {repair, field, side, sign, feigned_room};
+                             double excess, const bool *near, afe_side *side) {
+    side->feigned_room = fmax(feigned_share * excess / repair->masses->total, least_feigned_room);
+    claiming job = {repair, field, side, sign, near};
     if (side->passes > 0) { /* Most steps end after one pass, which need not look everywhere. */
         afe_blocks_visit(repair->blocks, NULL, gather_room, &job);
         AFE_TRY(afe_add_shared(repair->ranks, side->load));

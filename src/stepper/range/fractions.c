@@ -161,7 +161,8 @@ static void settle_trades(const afe_block *block, void *context) {
 static advfe_status make_pass(afe_repair *repair, mixture *all, afe_survey survey) {
     for (int k = 0; k < all->count; k++) {
         const afe_ranged_field field = fraction_of(all, k);
-        AFE_TRY(afe_make_claims(repair, &field, AFE_LOWER_SIDE, survey.below, &repair->sides[k]));
+        AFE_TRY(
+            afe_make_claims(repair, &field, AFE_LOWER_SIDE, survey.below, NULL, &repair->sides[k]));
     }
     afe_blocks_visit(repair->blocks, NULL, gather_trades, all);
     for (int k = 0; k < all->count; k++) {

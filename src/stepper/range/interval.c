@@ -58,13 +58,13 @@ static void gather_claims(const afe_block *block, void *context) {
     }
 }
 
-static advfe_status make_pass(afe_repair *repair, const afe_ranged_field *field,
-                              afe_survey survey) {
+static advfe_status make_pass(afe_repair *repair, const afe_ranged_field *field, afe_survey survey,
+                              const bool *near) {
     pass job = {.repair = repair, .field = field};
     for (int k = 0; k < SIDES; k++) {
         job.has_excess[k] = afe_excess_of(survey, signs[k]) > 0;
         if (job.has_excess[k]) {
-            AFE_TRY(afe_make_claims(repair, field, signs[k], survey.below + survey.above,
+            AFE_TRY(afe_make_claims(repair, field, signs[k], survey.below + survey.above, near,
                                     &repair->sides[k]));
         }
     }
@@ -76,6 +76,26 @@ static advfe_status make_pass(afe_repair *repair, const afe_ranged_field *field,
         }
     }
     afe_blocks_visit_shared(repair->blocks, repair->fixed, settle_claims, &job);
+    return ADVFE_OK;
+}
+
+/* Most steps end after the first pass, which need only look near the blocks that have an excess. */
+static advfe_status make_passes(afe_repair *repair, const afe_ranged_field *field,
+                                afe_survey *survey) {
+    for (int32_t block = 0; block < repair->blocks->count; block++) {
+        repair->marks[block] =
+            field->surveys[block].outside > 0 || repair->blocks->is_shared[block];
+    }
+    repair->sides[0].passes = repair->sides[1].passes = 0;
+    for (int passes = 0; afe_needs_pass(repair, *survey, passes); passes++) {
+        for (int k = 0; passes == 1 && k < SIDES; k++) {
+            if (repair->sides[k].passes > 0) {
+                afe_complete_room(repair, field, signs[k], repair->marks, &repair->sides[k]);
+            }
+        }
+        AFE_TRY(make_pass(repair, field, *survey, passes == 0 ? repair->marks : NULL));
+        *survey = afe_survey_total(repair, field);
+    }
     return ADVFE_OK;
 }
 
@@ -104,11 +124,7 @@ advfe_status afe_repair_interval(afe_repair *repair, afe_ranged_field field, dou
     if (!afe_needs_repair(survey)) {
         return ADVFE_OK;
     }
-    repair->sides[0].passes = repair->sides[1].passes = 0;
-    for (int passes = 0; afe_needs_pass(repair, survey, passes); passes++) {
-        AFE_TRY(make_pass(repair, &field, survey));
-        survey = afe_survey_total(repair, &field);
-    }
+    AFE_TRY(make_passes(repair, &field, &survey));
     const double rest = survey.above - survey.below;
     finish job = {.field = &field};
     AFE_TRY(afe_plan_placing(repair, &field, survey, rest, survey.size, &job.placing));

@@ -1,6 +1,6 @@
 #include "src/stepper/range/ranges.h"
 
-#include "lib/vector.h"
+#include "src/stepper/range/checks.h"
 
 enum { SIDES_OF_A_RANGE = 2 };
 
@@ -8,11 +8,12 @@ typedef struct afe_range_workspace {
     afe_blocks blocks;
     double *before; /* all fields */
     double *sums;
+    bool *marks;
     afe_side *sides;
     int64_t side_count;
     /* The memory of the sides. */
     double *claims;
-    bool *marks;
+    bool *has_claims;
     afe_survey *surveys;
 } workspace;
 
@@ -23,9 +24,10 @@ static void free_workspace(workspace *work) {
     afe_blocks_release(&work->blocks);
     afe_free(work->before);
     afe_free(work->sums);
+    afe_free(work->marks);
     afe_free(work->sides);
     afe_free(work->claims);
-    afe_free(work->marks);
+    afe_free(work->has_claims);
     afe_free(work->surveys);
     afe_free(work);
 }
@@ -40,14 +42,14 @@ void afe_ranges_adopt(afe_ranges *ranges, afe_rule *rules) {
 static bool make_sides(workspace *work, int64_t sides, int64_t stride) {
     const int64_t blocks = work->blocks.count;
     if (!AFE_NEW(work->sides, sides) || !AFE_NEW(work->sums, blocks) ||
-        !AFE_NEW(work->claims, sides * stride) || !AFE_NEW(work->marks, sides * blocks) ||
-        !AFE_NEW(work->surveys, sides * blocks)) {
+        !AFE_NEW(work->marks, blocks) || !AFE_NEW(work->claims, sides * stride) ||
+        !AFE_NEW(work->has_claims, sides * blocks) || !AFE_NEW(work->surveys, sides * blocks)) {
         return false;
     }
     work->side_count = sides;
     for (int64_t k = 0; k < sides; k++) {
         work->sides[k] = (afe_side){.claims = work->claims + k * stride,
-                                    .has_claims = work->marks + k * blocks,
+                                    .has_claims = work->has_claims + k * blocks,
                                     .surveys = work->surveys + k * blocks};
     }
     return true;
@@ -81,6 +83,29 @@ static advfe_status make_workspace(afe_ranges *ranges, const afe_algebra *algebr
     return ADVFE_OK;
 }
 
+typedef struct {
+    afe_interval range;
+    const double *z;
+    double *before;
+    atomic_bool is_outside;
+} noting;
+
+static void note_block(const afe_block *block, void *context) {
+    noting *job = context;
+    const afe_interval range = job->range;
+    const double *z = job->z + block->first;
+    double *before = job->before + block->first;
+    double outside = 0;
+#pragma omp simd reduction(+ : outside)
+    for (int i = 0; i < block->rows; i++) {
+        before[i] = z[i];
+        outside += fabs(z[i] - afe_clip(range, z[i]));
+    }
+    if (outside > 0) {
+        atomic_store(&job->is_outside, true);
+    }
+}
+
 advfe_status afe_ranges_note(afe_ranges *ranges, const afe_algebra *algebra, const double *z) {
     if (!afe_ranges_are_set(ranges)) {
         return ADVFE_OK;
@@ -89,14 +114,19 @@ advfe_status afe_ranges_note(afe_ranges *ranges, const afe_algebra *algebra, con
         AFE_TRY(make_workspace(ranges, algebra));
     }
     const afe_vector_shape shape = afe_algebra_shape(algebra);
-    for (int field = 0; field < shape.fields; field++) {
+    advfe_status status = ADVFE_OK;
+    for (int field = 0; field < shape.fields && status == ADVFE_OK; field++) {
         const int64_t first = field * shape.stride;
-        if (afe_is_bounded(ranges->rules[field].range)) {
-            afe_vector_combine(shape.stride, ranges->workspace->before + first, 1, (double[]){1},
-                               (const double *[]){z + first});
+        noting job = {ranges->rules[field].range, z + first, ranges->workspace->before + first,
+                      false};
+        if (afe_is_bounded(job.range)) {
+            afe_blocks_visit(&ranges->workspace->blocks, NULL, note_block, &job);
+        }
+        if (atomic_load(&job.is_outside)) {
+            status = afe_check_start(afe_algebra_space(algebra), field, job.range, job.z);
         }
     }
-    return ADVFE_OK;
+    return afe_agree(afe_algebra_ranks(algebra), status);
 }
 
 /* Each scratch vector has all the fields, and there are no more sides than twice as many. */
@@ -141,7 +171,8 @@ advfe_status afe_ranges_repair(afe_ranges *ranges, const afe_algebra *algebra, a
                          .threshold = ranges->threshold,
                          .step_error = step_error_of(algebra),
                          .sides = work->sides,
-                         .sums = work->sums};
+                         .sums = work->sums,
+                         .marks = work->marks};
     advfe_status status = ADVFE_OK;
     for (int k = 0; k < shape.fields && status == ADVFE_OK; k++) {
         const afe_ranged_field field = {.number = k,

@@ -22,7 +22,7 @@ static inline bool afe_ranges_are_set(const afe_ranges *ranges) {
 /* Takes over an array of rules, or NULL, and frees all that went with the old ones. */
 void afe_ranges_adopt(afe_ranges *ranges, afe_rule *rules);
 
-/* Before a step. It does nothing if no range is set. */
+/* Before a step. It refuses a value that is out of range, and does nothing if no range is set. */
 advfe_status afe_ranges_note(afe_ranges *ranges, const afe_algebra *algebra, const double *z);
 
 /* The end of a step. */

@@ -19,6 +19,7 @@ typedef struct {
     double *load;        /* for a product */
     bool *has_claims;    /* for each block; the claims of the others are zero */
     int passes;          /* in which it has taken part, in this step */
+    double feigned_room; /* in the last of them */
     afe_survey *surveys; /* for each block */
 } afe_side;
 
@@ -34,6 +35,7 @@ typedef struct {
     double step_error;        /* the share of ∫|z| by which a step may miss its mass */
     afe_side *sides;          /* two for a range, and one for each fraction */
     double *sums;             /* workspace: one for each block */
+    bool *marks;              /* likewise */
     int64_t products;         /* with N so far, whole or in part */
 } afe_repair;
 
@@ -86,9 +88,14 @@ double afe_total_of_sums(const afe_repair *repair);
 /* claims.c */
 
 /* Finds the room and the claims on one side of a field that has been surveyed. `excess` is that of
- * all that take part in the pass. */
+ * all that take part in the pass. Unless `near` is NULL, only the blocks that touch those marked in
+ * it get their room. */
 advfe_status afe_make_claims(afe_repair *repair, const afe_ranged_field *field, afe_sign sign,
-                             double excess, afe_side *side);
+                             double excess, const bool *near, afe_side *side);
+
+/* After such a first pass, gives the other blocks their room, which a second pass needs. */
+void afe_complete_room(const afe_repair *repair, const afe_ranged_field *field, afe_sign sign,
+                       const bool *near, afe_side *side);
 
 /* placing.c */
 

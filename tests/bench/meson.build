@@ -24,7 +24,7 @@ alias_target('bench-programs', bench_programs)
 # On tiny meshes, every variant of each peer must reach the library's answer.
 bench_tests = {
   'petsc': ['small-fused-lumped', 'gmsh-explicit', 'gmsh-cube', 'channel', 'pade-square'],
-  'alone': ['scaling-*', 'fct-*', 'fields-*', 'guard-*', 'crowded-*'],
+  'alone': ['scaling-*', 'fct-*', 'range-*', 'fields-*', 'guard-*', 'crowded-*'],
 }
 bench_probe = 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfin"))'
 have_fenics = run_command(bench_python, '-c', bench_probe, check: false).returncode() == 0

@@ -1,5 +1,6 @@
 /* Walks the table "Which combinations hold" of the page that is the program's argument. Its columns
  * must name every scheme, and its rows every feature below. */
+#include "tests/support/repairs.h"
 #include "tests/transport/scenario.h"
 
 #include <stdio.h>
@@ -9,7 +10,7 @@ enum { LINE_LENGTH = 1024, MOST_COLUMNS = 16 };
 
 static const char *page_path;
 
-typedef enum { FORWARD, BACKWARD, MANY_STEPS } run_kind;
+typedef enum { FORWARD, BACKWARD, MANY_STEPS, IN_RANGE, AS_FRACTIONS } run_kind;
 
 typedef struct {
     const char *title;
@@ -35,6 +36,8 @@ static const feature features[] = {
     {"changing weight or moving mesh", .form = ADVFE_FORM_BALANCED, .features = MOTION},
     {"source", .features = SOURCE},
     {"changing velocity", .features = PULLED},
+    {"range", .run = IN_RANGE},
+    {"fractions", .run = AS_FRACTIONS},
     {"negative step", .run = BACKWARD},
     {"fused steps", .run = MANY_STEPS},
 };
@@ -85,6 +88,23 @@ static bool fuses(const scenario *s, advfe_scheme scheme) {
            STEPS;
 }
 
+/* Two fields of zeros and ones, which any linear step would take out of their range. */
+static void check_bounds(const scenario *s, advfe_scheme scheme, run_kind run, bool holds) {
+    advfe_stepper *stepper = usual_stepper(s, scheme, short_step);
+    assert_ok(advfe_stepper_set_inflow(stepper, NULL));
+    assert_ok(advfe_stepper_set_field_count(stepper, 2));
+    const advfe_status status = run == IN_RANGE
+                                    ? advfe_stepper_set_range(stepper, ADVFE_ALL_FIELDS, 0, 1)
+                                    : advfe_stepper_set_fractions(stepper, 0, 2);
+    if (!holds) {
+        assert_fails(status, ADVFE_ERROR_UNSUPPORTED, "crank_nicolson");
+        return;
+    }
+    assert_ok(status);
+    const double *start = random_fractions(&s->p, 2, &(generator){1});
+    assert_between(smallest(advanced(&s->p, stepper, start, 2), 2 * s->p.nodes), 0, 1);
+}
+
 static void check_cell(const feature *row, advfe_scheme scheme, const char *cell) {
     const scenario s = scenario_of(CHANNEL, row->form, row->features);
     describe_case("%s with %s: %s", advfe_scheme_name(scheme), row->title, cell);
@@ -92,6 +112,8 @@ static void check_cell(const feature *row, advfe_scheme scheme, const char *cell
     if (row->run == MANY_STEPS) {
         assert_true(holds || strcmp(cell, "never") == 0);
         assert_near(fuses(&s, scheme), holds, 0);
+    } else if (row->run == IN_RANGE || row->run == AS_FRACTIONS) {
+        check_bounds(&s, scheme, row->run, holds);
     } else if (holds) {
         assert_runs(&s, scheme, row->run == BACKWARD ? -short_step : short_step);
     } else if (row->run == BACKWARD) {

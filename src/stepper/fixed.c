@@ -13,10 +13,14 @@ static const double lobatto[AFE_MOST_POINTS + 1][AFE_MOST_POINTS + 1] = {
     {0, 0.17267316464601142810, 0.5, 0.82732683535398857190, 1},
 };
 
+/* As a share of half a step. */
+static const double near_corner = 1e-6;
+
 void afe_fixed_release(afe_fixed *fixed) {
     afe_free(fixed->values);
     afe_free(fixed->load.vectors);
     afe_free(fixed->lack);
+    afe_free(fixed->corners);
     *fixed = (afe_fixed){0};
 }
 
@@ -50,6 +54,45 @@ static const double *values_at(const afe_fixed *fixed, const afe_algebra *algebr
     return fixed->values + point * afe_algebra_shape(algebra).length;
 }
 
+static advfe_status sample_at(afe_forcing *forcing, afe_algebra *algebra, double time,
+                              double *values) {
+    AFE_TRY(afe_forcing_sample_inflow(forcing, algebra, time));
+    AFE_TRY(afe_ranges_check_fixed(forcing->ranges, algebra, forcing->inflow.values, time));
+    memset(values, 0, (size_t)afe_algebra_shape(algebra).length * sizeof *values);
+    put(algebra, forcing->inflow.values, values);
+    return ADVFE_OK;
+}
+
+advfe_status afe_fixed_plan_halves(afe_fixed *fixed, afe_forcing *forcing, afe_algebra *algebra,
+                                   double time, double length) {
+    const int64_t size = afe_algebra_shape(algebra).length;
+    AFE_TRY(afe_algebra_ensure(algebra, 3, &fixed->corners));
+    double *first = fixed->corners, *middle = first + size, *last = middle + size;
+    AFE_TRY(sample_at(forcing, algebra, time, first));
+    AFE_TRY(sample_at(forcing, algebra, time + length, last));
+    const double *early = forcing->inflow.values + size, *late = early + size;
+    FOR_FIXED(place, algebra) {
+        middle[place] = early[place] + late[place] - (first[place] + last[place]) / 2;
+    }
+    fixed->whole_time = time;
+    fixed->whole_length = length;
+    return ADVFE_OK;
+}
+
+static void follow_plan(const afe_fixed *fixed, const afe_algebra *algebra, double time,
+                        double *values) {
+    const int64_t size = afe_algebra_shape(algebra).length;
+    const double from_middle = 2 * (time - fixed->whole_time) / fixed->whole_length - 1;
+    /* Only rounding keeps the ends of the step from being corners. */
+    const double share = fabs(from_middle) > 1 - near_corner ? 1 : fabs(from_middle);
+    const double *middle = fixed->corners + size;
+    const double *end = from_middle < 0 ? middle - size : middle + size;
+    memset(values, 0, (size_t)size * sizeof *values);
+    FOR_FIXED(place, algebra) {
+        values[place] = (1 - share) * middle[place] + share * end[place];
+    }
+}
+
 static advfe_status sample(afe_fixed *fixed, afe_forcing *forcing, afe_algebra *algebra,
                            const afe_held_step *held) {
     const int64_t length = afe_algebra_shape(algebra).length;
@@ -57,10 +100,11 @@ static advfe_status sample(afe_fixed *fixed, afe_forcing *forcing, afe_algebra *
     for (int point = 0; point <= fixed->degree; point++) {
         const double time = held->time + lobatto[fixed->degree][point] * held->step.length;
         double *values = fixed->values + point * length;
-        AFE_TRY(afe_forcing_sample_inflow(forcing, algebra, time));
-        AFE_TRY(afe_ranges_check_fixed(forcing->ranges, algebra, forcing->inflow.values, time));
-        memset(values, 0, (size_t)length * sizeof *values);
-        put(algebra, forcing->inflow.values, values);
+        if (held->is_planned) {
+            follow_plan(fixed, algebra, time, values);
+        } else {
+            AFE_TRY(sample_at(forcing, algebra, time, values));
+        }
     }
     return ADVFE_OK;
 }
@@ -115,16 +159,20 @@ static void combine_samples(const afe_fixed *fixed, const afe_algebra *algebra,
 }
 
 /* The load of the free nodes at each Gauss point: the forcing's, less Kg + Bg'. */
-static advfe_status lift(afe_fixed *fixed, afe_run *run, afe_step step) {
+static advfe_status lift(afe_fixed *fixed, afe_run *run, const afe_held_step *held) {
     afe_algebra *algebra = run->algebra;
+    const afe_step step = held->step;
     const int64_t length = afe_algebra_shape(algebra).length;
     double *g = run->work[0];
-    afe_load_interpolate(&fixed->load, step.load->points);
-    for (int k = 0; k < step.load->points; k++) {
+    /* Under a plan the forcing's load is constant, but Kg is linear. */
+    const int points = held->is_planned ? 2 : step.load->points;
+    const int64_t next_load = held->is_planned ? 0 : length;
+    afe_load_interpolate(&fixed->load, points);
+    for (int k = 0; k < points; k++) {
         double values[AFE_MOST_POINTS + 1], slopes[AFE_MOST_POINTS + 1];
         double *load = fixed->load.vectors + k * length;
-        weigh_samples(fixed->degree, afe_gauss_point(step.load->points, k), values, slopes);
-        afe_algebra_update(algebra, 1, step.load->vectors + k * length, 0, load);
+        weigh_samples(fixed->degree, afe_gauss_point(points, k), values, slopes);
+        afe_algebra_update(algebra, 1, step.load->vectors + k * next_load, 0, load);
         combine_samples(fixed, algebra, values, g);
         AFE_TRY(
             afe_algebra_multiply(algebra, (afe_sum){.advection = -1, .whole = true}, g, 1, load));
@@ -166,7 +214,7 @@ advfe_status afe_fixed_begin(afe_fixed *fixed, afe_forcing *forcing, afe_run *ru
     }
     step->load = &fixed->load;
     put(algebra, NULL, run->z);
-    return lift(fixed, run, held->step);
+    return lift(fixed, run, held);
 }
 
 /* B(z⁺ − z) + τ(Kz̄ − the mean load), and what the change of the masses adds to that. */

@@ -105,6 +105,10 @@ static advfe_status take_magnus_step(advfe_stepper *stepper, double step) {
         AFE_TRY(afe_forcing_sample(&stepper->forcing, stepper->run.algebra, time, sample + 1));
     }
     AFE_TRY(afe_agree_on_memory(ranks, AFE_ENSURE(pull->samples[MIXTURE], sample_length(stepper))));
+    if (stepper->own_flow.setting.has_fixed && stepper->forcing.inflow.callback.function) {
+        AFE_TRY(afe_fixed_plan_halves(&stepper->fixed, &stepper->forcing, stepper->run.algebra,
+                                      stepper->time, step));
+    }
     const double alpha = 0.5 + sqrt(3) / 3;
     AFE_TRY(half_step(stepper, stepper->time, step, alpha));
     return half_step(stepper, stepper->time + step / 2, step, 1 - alpha);

@@ -46,7 +46,8 @@ static advfe_status step_freely(advfe_stepper *stepper, afe_step step) {
     return ADVFE_OK;
 }
 
-static advfe_status step_with_fixed_nodes(advfe_stepper *stepper, double time, afe_step step) {
+static advfe_status step_with_fixed_nodes(advfe_stepper *stepper, double time, afe_step step,
+                                          bool is_loaded) {
     afe_run *run = &stepper->run;
     const afe_flow *flow = afe_algebra_flow(run->algebra);
     const bool has_span = afe_stepper_has_span(stepper);
@@ -54,7 +55,9 @@ static advfe_status step_with_fixed_nodes(advfe_stepper *stepper, double time, a
                                 .step = step,
                                 .start_masses = has_span ? &stepper->frozen.start : flow->masses,
                                 .end_masses = has_span ? &stepper->frozen.end : flow->masses,
-                                .start = stepper->start};
+                                .start = stepper->start,
+                                .is_planned =
+                                    is_loaded && stepper->forcing.inflow.callback.function};
     double moved[ADVFE_MAX_FIELDS];
     AFE_TRY(afe_fixed_begin(&stepper->fixed, &stepper->forcing, run, &held, &step));
     AFE_TRY(run->scheme->method->step(run, step));
@@ -79,7 +82,8 @@ static advfe_status take_piece(advfe_stepper *stepper, double time, afe_step pie
         AFE_TRY(afe_algebra_ensure(run->algebra, 1, &stepper->start));
         afe_algebra_update(run->algebra, 1, run->z, 0, stepper->start);
     }
-    AFE_TRY(has_fixed ? step_with_fixed_nodes(stepper, time, piece) : step_freely(stepper, piece));
+    AFE_TRY(has_fixed ? step_with_fixed_nodes(stepper, time, piece, is_loaded)
+                      : step_freely(stepper, piece));
     afe_guard_note(&stepper->guard, run, &stepper->forcing, piece.length, 1);
     return afe_ledger_enter_step(&stepper->ledger, run->algebra, &stepper->forcing, piece);
 }

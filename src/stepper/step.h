@@ -14,7 +14,7 @@ typedef struct {
     double time, length;
     int64_t most;   /* steps to take */
     double ahead;   /* about how many will share the flow */
-    bool is_loaded; /* whether the forcing already holds a constant load for them */
+    bool is_loaded; /* whether a constant load and the fixed values are ready for them */
 } afe_steps;
 
 /* Takes at least one of the steps, and leaves the stepper's time as it is. */

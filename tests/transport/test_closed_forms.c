@@ -286,14 +286,25 @@ static int give_samples(double time, double *values, void *context) {
     return 0;
 }
 
-static double swinging_error(method m, advfe_mass mass, int steps) {
+static double swinging_speed(const double *x, double time) {
+    (void)x;
+    return 0.2 * (1 + sin(2 * time));
+}
+
+static double source_in_swinging_flow(const double *x, double time) {
+    return swinging_source(x, time) + (swinging_speed(x, time) - 0.2) * sin(2 * time);
+}
+
+static double swinging_error(method m, advfe_mass mass, bool pulled, int steps) {
     problem p = problem_on(unit_box(1, 4, 0), filled(0.2, 5));
     use_uniform(&p, ADVFE_COEFFICIENT_DIFFUSION, 0.01);
     use_boundary(&p, ADVFE_BOUNDARY_FIXED);
-    sampler values = {p.mesh, swinging_field}, source = {p.mesh, swinging_source};
+    sampler values = {p.mesh, swinging_field}, speed = {p.mesh, swinging_speed};
+    sampler source = {p.mesh, pulled ? source_in_swinging_flow : swinging_source};
     advfe_stepper *stepper = stepper_for_method(&p, m, mass, 1.0 / steps);
     assert_ok(advfe_stepper_set_inflow_callback(stepper, give_samples, &values));
     assert_ok(advfe_stepper_set_source_callback(stepper, give_samples, &source));
+    assert_ok(advfe_stepper_set_velocity_callback(stepper, pulled ? give_samples : NULL, &speed));
     const double *end = advanced(&p, stepper, sample_at(p.mesh, swinging_field, 0), steps);
     const double *exact = sample_at(p.mesh, swinging_field, 1);
     assert_near(end[0], exact[0], 1e-14);
@@ -302,13 +313,16 @@ static double swinging_error(method m, advfe_mass mass, int steps) {
 
 static void fixed_values_that_change_keep_the_order_of_each_scheme(void **state) {
     (void)state;
-    for (int k = 0; k < 2 * GENERAL_COUNT; k++) {
-        const method m = general_methods[k / 2];
+    for (int k = 0; k < 4 * GENERAL_COUNT; k++) {
+        const method m = general_methods[k / 4];
+        const bool pulled = k % 4 >= 2;
         const advfe_mass mass = (advfe_mass)(k % 2);
-        const int order = m.scheme == ADVFE_SCHEME_EXPONENTIAL ? 8 : advfe_scheme_order(m.scheme);
+        const int own_order =
+            m.scheme == ADVFE_SCHEME_EXPONENTIAL ? 8 : advfe_scheme_order(m.scheme);
+        const int order = pulled && own_order > 4 ? 4 : own_order;
         const int steps = order > 4 ? 4 : 128 / order / order;
-        const double coarse = swinging_error(m, mass, steps),
-                     fine = swinging_error(m, mass, 2 * steps);
+        const double coarse = swinging_error(m, mass, pulled, steps),
+                     fine = swinging_error(m, mass, pulled, 2 * steps);
         assert_between(fine, 0, fmax(1e-13, coarse / pow(2, order - 0.4)));
     }
 }

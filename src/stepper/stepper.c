@@ -112,9 +112,6 @@ advfe_status advfe_stepper_create(advfe_operators *operators, advfe_scheme schem
     AFE_TRY(afe_check_same_enum(ranks, "mass", (int)mass, AFE_MASS_KINDS));
     const afe_scheme *row = afe_scheme_of(scheme);
     AFE_TRY(check_step(operators, row, step));
-    if (row->method->check_domain) {
-        AFE_TRY(row->method->check_domain(&operators->domain));
-    }
     advfe_stepper *made = NULL;
     advfe_status status = afe_agree_on_memory(ranks, AFE_NEW(made, 1));
     if (status != ADVFE_OK) {

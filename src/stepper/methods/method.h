@@ -76,8 +76,7 @@ typedef struct afe_method {
     bool follows_masses; /* whether it does itself what afe_span_finish does for the others */
     afe_examination examination;
 
-    /* Refuses a domain, or a flow, that it does not go with. Either may be NULL. */
-    advfe_status (*check_domain)(const afe_domain *domain);
+    /* Refuses a flow that it does not go with. May be NULL. */
     advfe_status (*check_flow)(const afe_run *run);
 
     /* Takes up to `most` steps without a load in one go, or none if that gains nothing. May be

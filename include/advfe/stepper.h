@@ -32,7 +32,8 @@ typedef enum {
     ADVFE_OPTION_ALLOW_GROWTH,
     /** 1, the default, fuses the steps of a call into one series where that is cheaper, and lets
      *  the choice of solver learn from the run. With 0, a step depends on the field and the time
-     *  alone, so a restart gives the same bits. */
+     *  alone, so a restart gives the same bits; but on a large mesh, balancing a new velocity
+     * starts from the last one. */
     ADVFE_OPTION_FUSE_STEPS,
     /** The error allowed to an iteration or a series, relative to the field: 1e-16 to 1e-2.
      *  Default 1e-15. */

@@ -127,8 +127,30 @@ static bool has_shallows(const afe_flow *flow) {
     return least < shallow_share * afe_largest(&flow->domain->ranks, most);
 }
 
+/* Whether the motion has shrunk some cell far more than another, on any rank. */
+static bool is_squeezed(const afe_flow *flow) {
+    /* Without the drift, ripples stay small while the cells differ by less. */
+    const double squeezed_share = 0.25;
+    const afe_space *space = &flow->domain->space;
+    if (!flow->setting.motion.start) {
+        return false;
+    }
+    const afe_cells made = afe_space_cells(space);
+    afe_cells moved = made;
+    moved.coordinates = flow->setting.medium.coordinates;
+    double least = INFINITY, most = 0;
+    for (int64_t cell = 0; cell < space->cell_count; cell++) {
+        const double stretch = space->element->shape->measure(&moved, cell, cell + 1) /
+                               space->element->shape->measure(&made, cell, cell + 1);
+        least = fmin(least, stretch);
+        most = fmax(most, stretch);
+    }
+    least = -afe_largest(&flow->domain->ranks, -least);
+    return least < squeezed_share * afe_largest(&flow->domain->ranks, most);
+}
+
 advfe_status afe_freeze_mass_drift(afe_frozen *frozen, double step, afe_flow *flow) {
-    if (!has_shallows(flow)) {
+    if (!has_shallows(flow) && !is_squeezed(flow)) {
         return ADVFE_OK;
     }
     const afe_layout *layout = &flow->domain->space.layout;

@@ -24,7 +24,7 @@ advfe_status afe_freeze(afe_frozen *frozen, const afe_setting *setting, double t
 
 /* Completes a frozen flow for a step with M. The norm is kept if K holds M'/2, and balancing has
  * put in only its row sums. The rest changes no constant and no mass, but without it ripples grow
- * where the weight falls by a large factor. So it is added if the weight has shallows. */
+ * where masses fall by a large factor. So it is added under shallows or a squeezed mesh. */
 advfe_status afe_freeze_mass_drift(afe_frozen *frozen, double step, afe_flow *flow);
 
 /* The largest factor by which a node's mass grows or shrinks in the step, on any rank. */

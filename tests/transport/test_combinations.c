@@ -218,6 +218,38 @@ static void a_tidal_flat_feeds_no_ripples(void **state) {
     }
 }
 
+/* The cells in the middle shrink from 0.4 to 0.01 of their width, and back, in each unit of time.
+ */
+static double *squeezed_points(const problem *p, double time) {
+    double *points = copy_of(advfe_mesh_coordinates(p->mesh), 2 * p->nodes);
+    const double depth = 0.6 + 0.39 * pow(sin(M_PI * time), 2);
+    for (int32_t k = 0; k < 2 * p->nodes; k++) {
+        points[k] += depth * sin(2 * M_PI * points[k]) / (2 * M_PI);
+    }
+    return points;
+}
+
+static void a_mesh_that_is_squeezed_again_and_again_keeps_the_norm_bounded(void **state) {
+    (void)state;
+    enum { STEPS_IN_A_CYCLE = 40, CYCLES = 10 };
+    const double step = 1.0 / STEPS_IN_A_CYCLE;
+    problem p = problem_in_flow(unit_box(2, 16, 0), model_velocity);
+    use_form(&p, ADVFE_FORM_BALANCED);
+    use_boundary(&p, ADVFE_BOUNDARY_WALL);
+    advfe_stepper *stepper = stepper_for(&p, ADVFE_SCHEME_CRANK_NICOLSON, CONSISTENT, step);
+    assert_ok(advfe_operators_set_motion(p.operators, -step, squeezed_points(&p, -step), 0,
+                                         squeezed_points(&p, 0)));
+    double *field = sample_scalar(p.mesh, plateau);
+    const double before = norm_of(&p, CONSISTENT, field);
+    for (int taken = 0; taken < CYCLES * STEPS_IN_A_CYCLE; taken++) {
+        const double from = taken * step, to = from + step;
+        assert_ok(advfe_operators_set_motion(p.operators, from, squeezed_points(&p, from), to,
+                                             squeezed_points(&p, to)));
+        assert_ok(advfe_stepper_advance(stepper, field, 1));
+    }
+    assert_relative(norm_of(&p, CONSISTENT, field), before, 0.1);
+}
+
 /* A host whose dispersion follows its velocity, or that sets each span when the last has run out.
  */
 static void disperse(const scenario *s, double time) {
@@ -294,6 +326,7 @@ int main(void) {
         owning_test(fields_that_travel_together_do_not_mix),
         owning_test(a_closed_domain_keeps_its_mass_under_a_span_and_a_motion),
         owning_test(a_tidal_flat_feeds_no_ripples),
+        owning_test(a_mesh_that_is_squeezed_again_and_again_keeps_the_norm_bounded),
         owning_test(the_velocity_callback_may_change_a_coefficient),
         owning_test(the_monitor_may_set_a_span),
         owning_test(the_pieces_do_not_cancel_in_the_correction),

@@ -10,6 +10,8 @@ void afe_set_message(const char *format, ...) {
     const locale_t host = plain ? uselocale(plain) : (locale_t)0;
     va_list arguments;
     va_start(arguments, format);
+    /* Two libraries compile this file, and the analyser misreads va_start in its second pass. */
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized) */
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     if (plain) {

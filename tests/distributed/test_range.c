@@ -22,7 +22,8 @@ static void the_fields_and_the_placed_mass_are_those_of_the_whole(void **state) 
     double placed = 0;
     for (int k = 0; k < 4 * CUT_KINDS; k++) {
         const int dimension = k % 3 == k / 4 ? 3 : 2;
-        pieces both = distributed(model_problem(dimension, dimension == 2 ? 40 : 8), k / 4);
+        pieces both =
+            distributed(model_problem(dimension, dimension == 2 ? 40 : 8), (cut_kind)(k / 4));
         use_form(&both.whole, ADVFE_FORM_CONVECTIVE);
         use_form(&both.part, ADVFE_FORM_CONVECTIVE);
         const double step = k % 2 ? 0.1 : 0.01;

@@ -124,8 +124,8 @@ static double hill(const double *x) {
     return exp(-((x[0] - 0.5) * (x[0] - 0.5) + (x[1] - 0.5) * (x[1] - 0.5)) / 0.008);
 }
 
-static problem drifting_on(advfe_mesh *mesh, const double *direction) {
-    problem p = problem_on(mesh, NULL);
+static problem drifting_torus(int32_t divisions, const double *direction) {
+    problem p = problem_on(unit_box(2, divisions, 3), NULL);
     double *velocity = zeros(2 * p.nodes);
     for (int32_t k = 0; k < 2 * p.nodes; k++) {
         velocity[k] = direction[k % 2];
@@ -147,34 +147,13 @@ static void a_smooth_hill_survives_a_lap_at_any_stable_step(void **state) {
     (void)state;
     static const double directions[][2] = {{1, 0}, {1, -1}, {2, 1}}, shares[] = {0.5, 0.9, 1};
     for (int k = 0; k < COUNT(directions); k++) {
-        const problem p = drifting_on(unit_box(2, 128, 3), directions[k]);
+        const problem p = drifting_torus(128, directions[k]);
         const double *start = sample_scalar(p.mesh, hill);
         for (int j = 0; j < COUNT(shares); j++) {
             const double error = distance(&p, LUMPED, run_to(&p, start, shares[j], 1), start);
             assert_between(error / norm_of(&p, LUMPED, start), 0, 0.025);
         }
     }
-}
-
-static double wide_hill(const double *x) {
-    return exp(-((x[0] - 0.5) * (x[0] - 0.5) + (x[1] - 0.5) * (x[1] - 0.5)) / 0.03);
-}
-
-static double wide_hill_half_gone(const double *x) {
-    return wide_hill((double[]){x[0] - 0.5, x[1] - 0.25});
-}
-
-/* An outflow at the low-order mean would send ripples of first order upstream. */
-static void a_hill_leaves_through_an_open_boundary_at_order_2(void **state) {
-    (void)state;
-    double errors[2];
-    for (int k = 0; k < 2; k++) {
-        problem p = drifting_on(unit_box(2, 64 << k, 0), (double[]){1, 0.5});
-        use_boundary(&p, ADVFE_BOUNDARY_OPEN);
-        errors[k] = distance(&p, LUMPED, run_to(&p, sample_scalar(p.mesh, wide_hill), 0.9, 0.5),
-                             sample_scalar(p.mesh, wide_hill_half_gone));
-    }
-    assert_between(errors[0] / errors[1], 3.5, INFINITY);
 }
 
 /* A block of height 1 and one of height ½, side by side. */
@@ -185,7 +164,7 @@ static double two_blocks(const double *x) {
 
 static void a_plateau_inside_the_range_gets_no_overshoot(void **state) {
     (void)state;
-    const problem p = drifting_on(unit_box(2, 64, 3), (double[]){1, 0});
+    const problem p = drifting_torus(64, (double[]){1, 0});
     const double *end = run_to(&p, sample_scalar(p.mesh, two_blocks), 0.9, 1);
     const double *x = advfe_mesh_coordinates(p.mesh);
     double highest = 0;
@@ -239,7 +218,6 @@ int main(void) {
         owning_test(either_mass_gives_the_same_step),
         owning_test(a_source_adds_what_it_should),
         owning_test(a_smooth_hill_survives_a_lap_at_any_stable_step),
-        owning_test(a_hill_leaves_through_an_open_boundary_at_order_2),
         owning_test(a_plateau_inside_the_range_gets_no_overshoot),
         owning_test(a_step_takes_nine_products),
         owning_test(the_solid_bodies_come_round_within_their_error),

@@ -34,8 +34,7 @@ typedef struct {
  *
  *     m_ij (change_i − change_j) + step × [d_ij (mean_i − mean_j) + k_ji lead_i − k_ij lead_j].
  *
- * Row i also takes −step × drain_i × lead_i, and its mean then moves by the admitted share of the
- * lead. Each z stays among the values of z and `start` in its own row and its neighbours'. */
+ * Each z stays among the values of z and `start` in its own row and its neighbours'. */
 typedef struct {
     const afe_layout *layout;
     const double *mass;             /* M; two rows are neighbours where it is positive */
@@ -43,9 +42,8 @@ typedef struct {
     const double *inverse;          /* of the lumped mass */
     const bool *is_unbounded;       /* the rows that take any flux; may be NULL */
     double step;
-    const double *drain; /* may be NULL */
-    const double *start, *lead;
-    double *mean, *change, *z;
+    const double *start, *mean, *change;
+    double *lead, *z;
 
     /* What is measured: a matrix, and vectors. */
     double *fluxes;

@@ -26,36 +26,15 @@ static int64_t work_of(const afe_limiter *limiter) {
     return 4 * limiter->layout->value_count;
 }
 
-static double drain_flux(const afe_limiter *limiter, int64_t row) {
-    return -limiter->step * limiter->drain[row] * limiter->lead[row];
-}
-
 static void admit(const afe_limiter *limiter, afe_range slices) {
     const afe_layout *layout = limiter->layout;
     const int64_t end = afe_min(slices.end * AFE_LANES, layout->graph.size);
-    for (int64_t row = slices.begin * AFE_LANES; limiter->drain && row < end; row++) {
-        const double flux = drain_flux(limiter, row);
-        limiter->gain[row] += flux > 0 ? flux : 0;
-        limiter->loss[row] -= flux < 0 ? flux : 0;
-    }
     for (int64_t row = slices.begin * AFE_LANES; limiter->is_unbounded && row < end; row++) {
         if (limiter->is_unbounded[row]) {
             limiter->gain[row] = limiter->loss[row] = 0; /* With no demand, all is admitted. */
         }
     }
     layout->kernels->admit_fluxes(limiter, slices);
-}
-
-static void drain_task(afe_team team, void *context) {
-    const afe_limiter limiter = *(const afe_limiter *)context;
-    const afe_range rows = afe_share(team, limiter.layout->graph.size);
-    for (int64_t row = rows.begin; row < rows.end; row++) {
-        const double flux = drain_flux(&limiter, row);
-        const double gain = limiter.gain[row], loss = limiter.loss[row];
-        const double share = flux > 0 ? gain : loss;
-        limiter.z[row] += share * flux * limiter.inverse[row];
-        limiter.mean[row] += share * limiter.lead[row];
-    }
 }
 
 /* A slice can take its fluxes once all within reach are measured; they are then still in cache. */
@@ -95,7 +74,7 @@ static void admit_and_apply_task(afe_team team, void *context) {
 }
 
 /* A shared row has some of its edges on each rank, so the ranks talk after each pass. Once the
- * fluxes are measured, the target's change makes room for the admitted one. */
+ * fluxes are measured, the vector of the lead is free to collect the change of z. */
 static advfe_status correct_in_passes(afe_limiter limiter, const afe_ranks *ranks) {
     const int64_t stride = limiter.layout->stride;
     afe_parallel(work_of(&limiter), measure_task, &limiter);
@@ -104,7 +83,7 @@ static advfe_status correct_in_passes(afe_limiter limiter, const afe_ranks *rank
     AFE_TRY(afe_raise_shared(ranks, limiter.above));
     AFE_TRY(afe_raise_shared(ranks, limiter.below));
 
-    double *z = limiter.z, *change = limiter.change;
+    double *z = limiter.z, *change = limiter.lead;
     limiter.z = memset(change, 0, (size_t)stride * sizeof *change);
     afe_parallel(work_of(&limiter), admit_and_apply_task, &limiter);
     AFE_TRY(afe_add_shared(ranks, change));
@@ -114,13 +93,9 @@ static advfe_status correct_in_passes(afe_limiter limiter, const afe_ranks *rank
 
 advfe_status afe_limiter_correct(const afe_limiter *limiter, const afe_ranks *ranks) {
     afe_limiter own = *limiter;
-    if (ranks->backend->has_whole_rows) {
-        afe_parallel(work_of(&own), correct_task, &own);
-    } else {
-        AFE_TRY(correct_in_passes(own, ranks));
+    if (!ranks->backend->has_whole_rows) {
+        return correct_in_passes(own, ranks);
     }
-    if (own.drain) {
-        afe_parallel(work_of(&own), drain_task, &own);
-    }
+    afe_parallel(work_of(&own), correct_task, &own);
     return ADVFE_OK;
 }

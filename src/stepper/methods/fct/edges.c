@@ -1,7 +1,6 @@
 #include "src/stepper/methods/fct/edges.h"
 
 #include "lib/parallel.h"
-#include "lib/sparse/graph_passes.h"
 #include "lib/vector.h"
 #include "src/operators/matrices.h"
 
@@ -46,18 +45,6 @@ static void upwind_task(afe_team team, void *context) {
     }
 }
 
-static advfe_status find_drain(afe_edges *edges, const afe_flow *flow) {
-    const afe_ranks *ranks = &flow->domain->ranks;
-    const afe_layout *layout = &flow->domain->space.layout;
-    double *skew_sums = edges->rates;
-    AFE_TRY(afe_agree_on_memory(ranks, AFE_ENSURE(edges->drain, layout->stride)));
-    afe_matrix_row_sums(layout, edges->symmetric, edges->drain);
-    afe_matrix_row_sums(layout, edges->skew, skew_sums);
-    afe_vector_combine(layout->stride, edges->drain, flow->mass_rate ? 3 : 2, (double[]){1, -1, -1},
-                       (const double *[]){edges->drain, skew_sums, flow->mass_rate});
-    return afe_add_shared(ranks, edges->drain);
-}
-
 static advfe_status find_growth(afe_edges *edges, const afe_flow *flow) {
     const afe_ranks *ranks = &flow->domain->ranks;
     const int64_t stride = flow->domain->space.layout.stride;
@@ -94,7 +81,6 @@ advfe_status afe_edges_follow(afe_edges *edges, afe_flow *flow) {
     AFE_TRY(gather(flow, AFE_MATRIX_SKEW, &edges->room.skew, &edges->skew));
     if (!afe_flow_is_skew(flow)) {
         AFE_TRY(gather(flow, AFE_MATRIX_SYMMETRIC, &edges->room.symmetric, &edges->symmetric));
-        AFE_TRY(find_drain(edges, flow));
     }
     upwinding job = {layout, flow->masses->inverse, edges};
     afe_parallel(layout->value_count, upwind_task, &job);
@@ -108,7 +94,6 @@ advfe_status afe_edges_follow(afe_edges *edges, afe_flow *flow) {
 
 void afe_edges_release(afe_edges *edges) {
     afe_free(edges->upwind);
-    afe_free(edges->drain);
     afe_free(edges->growth);
     afe_free(edges->rates);
     afe_free(edges->room.mass);

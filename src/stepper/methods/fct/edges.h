@@ -12,7 +12,6 @@ typedef struct {
     /* L: K plus the graph Laplacian of d_ij = max(k_ij, 0, k_ji). No entry off its diagonal is
      * positive. */
     double *upwind;
-    double *drain;  /* (Kᵀ1 − m')_i: what leaves the field at a node; only if K is not skew */
     double *growth; /* m'/m̃; only if the masses change */
     /* The largest (l_ii + max(−m'_i, 0))/m̃_i of a free node, over all ranks. */
     double norm;

@@ -1,8 +1,9 @@
 /* Flux-corrected transport: a low-order step, and then as much of the fluxes that lead from it to a
  * high-order step, the target, as keeps each value among its neighbours'.
  *
- * The difference of the two steps is a sum of fluxes along edges, and of one flux at each node that
- * carries the difference in outflow and decay. */
+ * The difference of the two steps is a sum of fluxes along edges, but for the column sums of K
+ * times the difference of their means. That part is left out, so the balance is that of the
+ * low-order step. */
 #include "src/stepper/methods/fct/correction.h"
 #include "src/stepper/methods/fct/stages.h"
 #include "src/stepper/methods/stability.h"
@@ -73,7 +74,6 @@ static advfe_status correct(afe_run *run, fct_state *state, double tau) {
     limiter.skew = state->edges.skew;
     limiter.symmetric = state->edges.symmetric;
     limiter.is_unbounded = setting->has_fixed ? setting->is_fixed_row : NULL;
-    limiter.drain = state->edges.symmetric ? state->edges.drain : NULL;
     limiter.step = tau;
     AFE_TRY(find_end_inverse(run, state, tau, &limiter.inverse));
     for (int64_t first = 0; first < shape.length; first += shape.stride) {
@@ -102,10 +102,10 @@ static advfe_status take_step(afe_run *run, afe_step step) {
     }
     AFE_TRY(afe_fct_find_target(run, step, gain));
     AFE_TRY(afe_fct_take_low_order_step(run, &state->edges, step, gain, state->surplus));
-    AFE_TRY(correct(run, state, step.length));
     if (step.mean) {
         afe_algebra_update(algebra, 1, run->work[AFE_FCT_LOW_MEAN], 0, step.mean);
     }
+    AFE_TRY(correct(run, state, step.length));
     if (step.fixed_values) {
         afe_algebra_update(algebra, 1, state->surplus, 1, run->z);
     }
